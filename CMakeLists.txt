@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.20)
+project(septet VERSION 0.1.0 LANGUAGES CXX)
+
+option(SEPTET_TESTS "Build the tests" OFF)
+option(SEPTET_BENCHMARKS "Build the table benchmarks" OFF)
+option(SEPTET_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(SEPTET_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Compiling each folder as one file makes a fresh build several times quicker, and inlines across it.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile each folder as one file")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${SEPTET_WERROR}>:-Werror>)
+if(SEPTET_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+  add_compile_definitions(SEPTET_SANITIZE _GLIBCXX_ASSERTIONS)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
+find_library(JEMALLOC_LIBRARY jemalloc REQUIRED)
+
+# One library per folder. Each links the one before it, so dependencies run one way.
+set(SEPTET_LAYERS base memory table values)
+foreach(layer IN LISTS SEPTET_LAYERS)
+  file(GLOB sources CONFIGURE_DEPENDS src/${layer}/*.cpp)
+  add_library(septet_${layer} STATIC ${sources})
+  target_link_libraries(septet_${layer} PUBLIC ${layer_below})
+  set(layer_below septet_${layer})
+endforeach()
+
+target_include_directories(septet_base PUBLIC include)
+target_include_directories(septet_base SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR} ${FAST_FLOAT_INCLUDE_DIR})
+target_link_libraries(septet_base PUBLIC fmt::fmt PRIVATE spdlog::spdlog)
+if(NOT SEPTET_SANITIZE)
+  target_link_libraries(septet_memory PUBLIC ${JEMALLOC_LIBRARY})
+endif()
+
+if(SEPTET_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

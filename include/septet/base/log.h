@@ -1,0 +1,33 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+
+// The server's log, through spdlog. Pass text that clients chose through quote() first.
+namespace septet::log {
+
+enum class Level { kDebug, kVerbose, kNotice, kWarning, kNothing };
+
+// Logs to the file at `path`, or to standard output if it is empty.
+// Throws std::runtime_error if the file cannot be opened.
+void open(const std::string& path);
+void set_level(Level level);
+void write(Level level, fmt::string_view format, fmt::format_args details);
+
+template <typename... Details>
+void verbose(fmt::format_string<Details...> format, Details&&... details) {
+  write(Level::kVerbose, format, fmt::make_format_args(details...));
+}
+
+template <typename... Details>
+void notice(fmt::format_string<Details...> format, Details&&... details) {
+  write(Level::kNotice, format, fmt::make_format_args(details...));
+}
+
+template <typename... Details>
+void warning(fmt::format_string<Details...> format, Details&&... details) {
+  write(Level::kWarning, format, fmt::make_format_args(details...));
+}
+
+}  // namespace septet::log

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+
+// The general heap behind the allocator: jemalloc, or the sanitizer's own.
+namespace septet::memory::heap {
+
+void* allocate(size_t size, size_t alignment);
+void* reallocate(void* pointer, size_t size);
+void release(void* pointer, size_t size, size_t alignment);
+size_t usable_size(size_t size, size_t alignment);
+
+// What this thread has allocated and not freed, by any route.
+size_t live_bytes();
+
+[[noreturn]] void out_of_memory(size_t wanted);
+
+}  // namespace septet::memory::heap

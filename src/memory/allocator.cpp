@@ -1,0 +1,103 @@
+#include "septet/memory/allocator.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <fstream>
+
+#include "septet/memory/heap.h"
+#include "septet/memory/slab_allocator.h"
+
+namespace septet::memory {
+namespace {
+
+constexpr size_t kWordAlignment = 8;
+
+constinit SlabAllocator slab_allocator;
+constinit size_t large_bytes = 0;
+
+void* allocate_large(size_t size, size_t alignment) {
+  void* pointer = heap::allocate(size, alignment);
+  if (pointer == nullptr) heap::out_of_memory(size);
+  large_bytes += heap::usable_size(size, alignment);
+  return pointer;
+}
+
+void release_large(void* pointer, size_t size, size_t alignment) {
+  large_bytes -= heap::usable_size(size, alignment);
+  heap::release(pointer, size, alignment);
+}
+
+}  // namespace
+
+void* allocate(size_t size) {
+  return size <= kLargestSmall ? slab_allocator.allocate(size) : allocate_large(size, kWordAlignment);
+}
+
+void release(void* pointer, size_t size) {
+  if (size <= kLargestSmall) {
+    slab_allocator.release(pointer, size);
+  } else {
+    release_large(pointer, size, kWordAlignment);
+  }
+}
+
+void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
+  if (pointer == nullptr) return allocate(new_size);
+  const size_t old_usable = usable_size(old_size);
+  const size_t new_usable = usable_size(new_size);
+  if (old_usable == new_usable) return pointer;
+  if (old_size > kLargestSmall && new_size > kLargestSmall) {
+    void* resized = heap::reallocate(pointer, new_size);
+    if (resized == nullptr) heap::out_of_memory(new_size);
+    large_bytes += new_usable - old_usable;
+    return resized;
+  }
+  void* moved = std::memcpy(allocate(new_size), pointer, kept);
+  release(pointer, old_size);
+  return moved;
+}
+
+size_t usable_large_size(size_t size) { return heap::usable_size(size, kWordAlignment); }
+
+void* allocate_lines(size_t size) { return allocate_large(size, kCacheLine); }
+
+void release_lines(void* pointer, size_t size) { release_large(pointer, size, kCacheLine); }
+
+bool should_move(const void* pointer, size_t size) {
+  return size <= kLargestSmall && slab_allocator.should_move(pointer, size);
+}
+
+void* compact(void* pointer, size_t size) {
+  if (!should_move(pointer, size)) return pointer;
+  void* moved = std::memcpy(allocate(size), pointer, usable_size(size));
+  release(pointer, size);
+  return moved;
+}
+
+void discard_pages(void* pointer, size_t size) {
+  const auto page = static_cast<uintptr_t>(getpagesize());
+  const uintptr_t begin = (reinterpret_cast<uintptr_t>(pointer) + page - 1) & ~(page - 1);
+  const uintptr_t end = (reinterpret_cast<uintptr_t>(pointer) + size) & ~(page - 1);
+  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_DONTNEED);
+}
+
+Usage usage() {
+  return {.small_bytes = slab_allocator.live_bytes(),
+          .large_bytes = large_bytes,
+          .slab_bytes = slab_allocator.slab_bytes(),
+          .heap_bytes = heap::live_bytes(),
+          .movable_bytes = slab_allocator.movable_bytes()};
+}
+
+size_t used() { return slab_allocator.live_bytes() + heap::live_bytes(); }
+
+size_t resident_bytes() {
+  size_t mapped_pages = 0;
+  size_t resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
+  return resident_pages * getpagesize();
+}
+
+}  // namespace septet::memory

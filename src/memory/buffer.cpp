@@ -1,0 +1,34 @@
+#include "septet/memory/buffer.h"
+
+#include <algorithm>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+
+Buffer::~Buffer() {
+  if (data_ != nullptr) memory::release(data_, capacity_);
+}
+
+void Buffer::reserve(size_t capacity) {
+  if (capacity <= capacity_) return;
+  capacity = memory::usable_size(capacity);
+  data_ = static_cast<char*>(memory::reallocate(data_, capacity_, capacity, size_));
+  capacity_ = capacity;
+}
+
+void Buffer::grow(size_t more) { reserve(std::max({size_ + more, capacity_ * 2, size_t{128}})); }
+
+void Buffer::insert(size_t offset, Bytes text) {
+  reserve(size_ + text.size());
+  std::memmove(data_ + offset + text.size(), data_ + offset, size_ - offset);
+  copy_bytes(data_ + offset, text);
+  size_ += text.size();
+}
+
+void Buffer::erase_front(size_t size) {
+  size_ -= size;
+  if (size != 0 && size_ != 0) std::memmove(data_, data_ + size, size_);
+}
+
+}  // namespace septet

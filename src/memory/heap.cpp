@@ -1,0 +1,74 @@
+#include "septet/memory/heap.h"
+
+#include <cstdint>
+#include <cstdlib>
+
+#include "septet/base/log.h"
+#include "septet/memory/allocator.h"
+
+#ifdef SEPTET_SANITIZE
+extern "C" size_t __sanitizer_get_current_allocated_bytes();
+#else
+#include <jemalloc/jemalloc.h>
+
+// Without these, jemalloc pads each large allocation by a page and keeps freed pages for ten seconds.
+const char* malloc_conf = "cache_oblivious:false,dirty_decay_ms:100,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
+#endif
+
+namespace septet::memory {
+
+void heap::out_of_memory(size_t wanted) {
+  log::warning("Out of memory allocating {} bytes", wanted);
+  std::abort();
+}
+
+#ifdef SEPTET_SANITIZE
+
+void* heap::allocate(size_t size, size_t alignment) {
+  return std::aligned_alloc(alignment, heap::usable_size(size, alignment));
+}
+void* heap::reallocate(void* pointer, size_t size) { return std::realloc(pointer, heap::usable_size(size, 8)); }
+void heap::release(void* pointer, size_t /*size*/, size_t /*alignment*/) { std::free(pointer); }
+size_t heap::usable_size(size_t size, size_t alignment) { return (size + alignment - 1) / alignment * alignment; }
+size_t heap::live_bytes() { return __sanitizer_get_current_allocated_bytes(); }
+void trim() {}
+const char* heap_name() { return "libc"; }
+
+#else
+
+namespace {
+
+int alignment_flags(size_t alignment) { return alignment > 8 ? MALLOCX_ALIGN(alignment) : 0; }
+
+const uint64_t* thread_counter(const char* name) {
+  uint64_t* counter = nullptr;
+  size_t size = sizeof counter;
+  if (mallctl(name, &counter, &size, nullptr, 0) != 0) {
+    log::warning("jemalloc was built without statistics, which memory accounting needs");
+    std::abort();
+  }
+  return counter;
+}
+
+}  // namespace
+
+void* heap::allocate(size_t size, size_t alignment) { return mallocx(size, alignment_flags(alignment)); }
+void* heap::reallocate(void* pointer, size_t size) { return rallocx(pointer, size, 0); }
+void heap::release(void* pointer, size_t size, size_t alignment) {
+  sdallocx(pointer, size, alignment_flags(alignment));
+}
+size_t heap::usable_size(size_t size, size_t alignment) { return nallocx(size, alignment_flags(alignment)); }
+
+size_t heap::live_bytes() {
+  // Volatile, since the compiler assumes that malloc and free write to nothing that we can see.
+  static const volatile uint64_t* const allocated = thread_counter("thread.allocatedp");
+  static const volatile uint64_t* const freed = thread_counter("thread.deallocatedp");
+  return *allocated - *freed;
+}
+
+void trim() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
+const char* heap_name() { return "jemalloc-" JEMALLOC_VERSION; }
+
+#endif
+
+}  // namespace septet::memory

@@ -1,0 +1,154 @@
+#include "septet/memory/slab_allocator.h"
+
+#include <sys/mman.h>
+
+#include "septet/base/bytes.h"
+#include "septet/memory/heap.h"
+
+#ifdef SEPTET_SANITIZE
+#include <sanitizer/asan_interface.h>
+#include <sanitizer/lsan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(address, size) ((void)(address), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(address, size) ((void)(address), (void)(size))
+#endif
+
+namespace septet::memory {
+namespace {
+
+constexpr size_t kChunkSize = 32 * kMiB;
+constexpr size_t kSlabsPerChunk = kChunkSize / SlabAllocator::kSlabSize;
+
+size_t class_index(size_t size) { return (size + 7) / 8; }
+
+uintptr_t chunk_of(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer) & ~(kChunkSize - 1); }
+
+char* map_chunk() {
+  void* mapped = mmap(nullptr, 2 * kChunkSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) heap::out_of_memory(kChunkSize);
+  char* start = static_cast<char*>(mapped);
+  char* chunk = reinterpret_cast<char*>(chunk_of(start + kChunkSize));
+  munmap(start, chunk - start);
+  if (chunk != start + kChunkSize) munmap(chunk + kChunkSize, start + kChunkSize - chunk);
+  // Huge pages would keep the pages of emptied slabs resident.
+  madvise(chunk, kChunkSize, MADV_NOHUGEPAGE);
+#ifdef SEPTET_SANITIZE
+  __lsan_register_root_region(chunk, kChunkSize);
+#endif
+  return chunk;
+}
+
+}  // namespace
+
+SlabAllocator::Slab& SlabAllocator::slab_of(const void* pointer) {
+  const uintptr_t chunk = chunk_of(pointer);
+  return reinterpret_cast<Slab*>(chunk)[(reinterpret_cast<uintptr_t>(pointer) - chunk) / kSlabSize];
+}
+
+char* SlabAllocator::memory_of(Slab& slab) {
+  const uintptr_t chunk = chunk_of(&slab);
+  return reinterpret_cast<char*>(chunk) + (&slab - reinterpret_cast<Slab*>(chunk)) * kSlabSize;
+}
+
+void SlabAllocator::link(SizeClass& size_class, Slab& slab) {
+  slab.previous = nullptr;
+  slab.next = size_class.open;
+  if (slab.next != nullptr) slab.next->previous = &slab;
+  size_class.open = &slab;
+}
+
+void SlabAllocator::unlink(SizeClass& size_class, Slab& slab) {
+  (slab.previous != nullptr ? slab.previous->next : size_class.open) = slab.next;
+  if (slab.next != nullptr) slab.next->previous = slab.previous;
+}
+
+void* SlabAllocator::allocate(size_t size) {
+  const size_t slot_size = class_index(size) * 8;
+  SizeClass& size_class = classes_[class_index(size)];
+  if (size_class.open == nullptr) open_slab(size_class, slot_size);
+  Slab& slab = *size_class.open;
+  const bool reuses = slab.free_slots != nullptr;
+  void* slot = reuses ? slab.free_slots : memory_of(slab) + slab.touched++ * slot_size;
+  ASAN_UNPOISON_MEMORY_REGION(slot, slot_size);
+  if (reuses) {
+    slab.free_slots = load<void*>(slot);
+    __builtin_prefetch(slab.free_slots, 1);
+  }
+  if (++slab.used == slab.capacity) unlink(size_class, slab);
+  ++size_class.live_slots;
+  live_bytes_ += slot_size;
+  return slot;
+}
+
+void SlabAllocator::release(void* pointer, size_t size) {
+  const size_t slot_size = class_index(size) * 8;
+  SizeClass& size_class = classes_[class_index(size)];
+  Slab& slab = slab_of(pointer);
+  store(pointer, slab.free_slots);
+  ASAN_POISON_MEMORY_REGION(pointer, slot_size);
+  slab.free_slots = pointer;
+  --size_class.live_slots;
+  live_bytes_ -= slot_size;
+  if (slab.used-- == slab.capacity) link(size_class, slab);
+  if (slab.used == 0) retire(size_class, slab);
+}
+
+bool SlabAllocator::should_move(const void* pointer, size_t size) const {
+  const SizeClass& size_class = classes_[class_index(size)];
+  const Slab& slab = slab_of(pointer);
+  const bool class_has_a_slab_to_spare = size_class.live_slots <= (size_class.slabs - 1) * slab.capacity;
+  return &slab != size_class.open && slab.used < slab.capacity - slab.capacity / 16 && class_has_a_slab_to_spare;
+}
+
+size_t SlabAllocator::slab_bytes() const {
+  size_t slabs = 0;
+  for (const SizeClass& size_class : classes_) slabs += size_class.slabs;
+  return slabs * kSlabSize;
+}
+
+size_t SlabAllocator::movable_bytes() const {
+  size_t spare_slabs = 0;
+  for (size_t index = 1; index < classes_.size(); ++index) {
+    const size_t capacity = kSlabSize / (index * 8);
+    spare_slabs += classes_[index].slabs - (classes_[index].live_slots + capacity - 1) / capacity;
+  }
+  return spare_slabs * kSlabSize;
+}
+
+SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
+  if (warm_count_ > 0) return *warm_[--warm_count_];
+  if (cold_ != nullptr) {
+    Slab& slab = *cold_;
+    cold_ = slab.next;
+    return slab;
+  }
+  if (unused_ == unused_end_) {
+    static_assert(kSlabsPerChunk * sizeof(Slab) <= kSlabSize);
+    auto* headers = reinterpret_cast<Slab*>(map_chunk());
+    unused_ = headers + 1;
+    unused_end_ = headers + kSlabsPerChunk;
+  }
+  return *unused_++;
+}
+
+[[gnu::noinline]] void SlabAllocator::open_slab(SizeClass& size_class, size_t slot_size) {
+  Slab& slab = take_empty_slab();
+  slab = {.capacity = static_cast<uint16_t>(kSlabSize / slot_size)};
+  ASAN_POISON_MEMORY_REGION(memory_of(slab), kSlabSize);
+  link(size_class, slab);
+  ++size_class.slabs;
+}
+
+[[gnu::noinline]] void SlabAllocator::retire(SizeClass& size_class, Slab& slab) {
+  unlink(size_class, slab);
+  --size_class.slabs;
+  if (warm_count_ < warm_.size()) {
+    warm_[warm_count_++] = &slab;
+    return;
+  }
+  discard_pages(memory_of(slab), kSlabSize);
+  slab.next = cold_;
+  cold_ = &slab;
+}
+
+}  // namespace septet::memory
