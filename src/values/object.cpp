@@ -1,0 +1,59 @@
+#include "septet/values/object.h"
+
+#include <array>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+
+void ObjectReleaser::operator()(const ValkeyObject* object) const {
+  if (--object->refcount_ > 0) return;
+  if (object->is_structure()) {
+    delete &object->structure();
+  } else if (!object->is_embedded()) {
+    const auto external = load<ValkeyObject::External>(object->value_area());
+    memory::release(external.data, external.capacity);
+  }
+  memory::release(const_cast<ValkeyObject*>(object), object->allocation_size());
+}
+
+SharedObject ValkeyObject::share() const {
+  if (refcount_ >= UINT16_MAX - 1) return nullptr;  // an editor takes the last one
+  ++refcount_;
+  return SharedObject(this);
+}
+
+size_t ValkeyObject::large_allocation_size() const { return memory::usable_size(head_size() + sizeof(External)); }
+
+size_t ValkeyObject::total_bytes() const {
+  if (is_structure()) return allocation_size() + structure().bytes();
+  return allocation_size() + (is_embedded() ? 0 : load<External>(value_area()).capacity);
+}
+
+Bytes type_name(Type type) {
+  constexpr std::array<Bytes, 6> kNames = {"string", "list", "set", "zset", "hash", "tairhash-"};
+  return kNames[static_cast<size_t>(type)];
+}
+
+Bytes encoding_name(const ValkeyObject& object) {
+  constexpr size_t kLongestEmbstr = 44;
+  if (object.type() == Type::kExHash) return "raw";  // as for any module's type
+  switch (object.encoding()) {
+    case Encoding::kRaw:
+      return object.payload().size() <= kLongestEmbstr ? "embstr" : "raw";
+    case Encoding::kInteger:
+      return "int";
+    case Encoding::kPacked:
+      return "listpack";
+    case Encoding::kPackedIntegers:
+      return "intset";
+    case Encoding::kPackedExpiring:
+      return "listpackex";
+    case Encoding::kStructure:
+      break;
+  }
+  if (object.type() == Type::kList) return "quicklist";
+  return object.type() == Type::kSortedSet ? "skiplist" : "hashtable";
+}
+
+}  // namespace septet

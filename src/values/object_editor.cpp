@@ -1,0 +1,228 @@
+#include "septet/values/object_editor.h"
+
+#include <algorithm>
+#include <new>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+namespace {
+
+// Giving this many pages back to the system takes a few tens of microseconds.
+constexpr size_t kDisposalStep = 512 * kKiB;
+
+// A payload so large that freeing it at once would stall the loop.
+class HugePayload final : public Disposable {
+ public:
+  HugePayload(char* data, size_t capacity) : data_(data), capacity_(capacity) {}
+  ~HugePayload() override { memory::release(data_, capacity_); }
+
+  bool dispose(Budget& budget) override {
+    for (; discarded_ < capacity_ && !budget.is_spent(); discarded_ += kDisposalStep) {
+      memory::discard_pages(data_ + discarded_, std::min(kDisposalStep, capacity_ - discarded_));
+      budget.spend(1000);
+    }
+    return discarded_ >= capacity_;
+  }
+
+ private:
+  char* data_;
+  size_t capacity_;
+  size_t discarded_ = 0;
+};
+
+// An allocation is reused only while little of it would be wasted.
+bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capacity - needed <= 16 + needed / 4; }
+
+}  // namespace
+
+char* ObjectEditor::assign(Type type, Encoding encoding, size_t size) {
+  const size_t head = head_size();
+  const size_t embedded_size = sds::total_size(size);
+  const size_t external_object = head + sizeof(External);
+  const size_t room =
+      external_object <= memory::kLargestSmall ? memory::kLargestSmall : memory::usable_size(external_object);
+  if (head + embedded_size <= room)
+    return sds::write_header(make_value_area(type, encoding, embedded_size, true), size);
+
+  External external{};
+  if (exists() && !object_->is_embedded() && !object_->is_structure() && object_->refcount_ == 1) {
+    external = load<External>(object_->value_area());
+  }
+  if (external.data != nullptr && is_snug(size, external.capacity)) {
+    object_->set_flag(ValkeyObject::kEmbeddedValue, true);  // so that the payload is not freed
+  } else {
+    external.capacity = memory::usable_size(size);
+    external.data = static_cast<char*>(memory::allocate(external.capacity));
+  }
+  external.size = size;
+  store(make_value_area(type, encoding, sizeof(External), false), external);
+  return external.data;
+}
+
+void ObjectEditor::assign(Type type, std::unique_ptr<Structure> structure) {
+  store(make_value_area(type, Encoding::kStructure, sizeof(void*), false), structure.release());
+}
+
+void ObjectEditor::assign_copy(const ValkeyObject& source) {
+  if (source.is_structure()) return assign(source.type(), source.structure().clone());
+  assign(source.type(), source.encoding(), source.payload());
+}
+
+void ObjectEditor::assign(OwnedObject source) {
+  if (source->is_embedded() || source->refcount_ > 1) return assign_copy(*source);
+  const size_t size = source->is_structure() ? sizeof(void*) : sizeof(External);
+  std::memcpy(make_value_area(source->type(), source->encoding(), size, false), source->value_area(), size);
+  memory::release(source.get(), source->allocation_size());
+  static_cast<void>(source.release());
+}
+
+char* ObjectEditor::splice(size_t offset, size_t removed, size_t inserted) {
+  if (object_->refcount_ > 1) return splice_by_copy(offset, removed, inserted);
+  const Bytes old = object_->payload();
+  char* data = const_cast<char*>(old.data());
+  if (removed == inserted) return data + offset;
+
+  const size_t size = old.size() - removed + inserted;
+  if (!object_->is_embedded()) {
+    // Half the limit, so that a value at the limit does not move in and out at each change.
+    const bool could_embed = object_->head_size() + size < memory::kLargestSmall / 2;
+    return could_embed ? splice_by_copy(offset, removed, inserted) : splice_external(offset, removed, inserted);
+  }
+  if (sds::header_size(size) != sds::header_size(old.size()) || !fits_in_place(sds::total_size(size))) {
+    return splice_by_copy(offset, removed, inserted);
+  }
+  std::memmove(data + offset + inserted, data + offset + removed, old.size() - offset - removed);
+  return sds::write_header(object_->value_area(), size) + offset;
+}
+
+char* ObjectEditor::splice_external(size_t offset, size_t removed, size_t inserted) {
+  auto external = load<External>(object_->value_area());
+  const size_t size = external.size - removed + inserted;
+  const auto reallocate = [&](size_t wanted, size_t kept) {
+    const size_t capacity = memory::usable_size(std::max<size_t>(wanted, 1));
+    external.data = static_cast<char*>(memory::reallocate(external.data, external.capacity, capacity, kept));
+    external.capacity = capacity;
+  };
+  // The heap's size classes are about a fifth apart, which makes growth geometric.
+  if (size > external.capacity) reallocate(size, external.size);
+  std::memmove(external.data + offset + inserted, external.data + offset + removed, external.size - offset - removed);
+  if (size < external.capacity / 2) reallocate(size, size);
+  external.size = size;
+  store(object_->value_area(), external);
+  return external.data + offset;
+}
+
+char* ObjectEditor::splice_by_copy(size_t offset, size_t removed, size_t inserted) {
+  // An extra reference makes assign() leave the old payload as it is.
+  ++object_->refcount_;
+  const SharedObject source(object_);
+  const Bytes old = source->payload();
+  char* data = assign(source->type(), source->encoding(), old.size() - removed + inserted);
+  copy_bytes(data, old.substr(0, offset));
+  copy_bytes(data + offset + inserted, old.substr(offset + removed));
+  return data + offset;
+}
+
+bool ObjectEditor::compact() {
+  if (object_->refcount_ > 1) return false;
+  bool changed = false;
+  if (!object_->is_embedded() && !object_->is_structure()) {
+    auto external = load<External>(object_->value_area());
+    changed = memory::should_move(external.data, external.capacity);
+    external.data = static_cast<char*>(memory::compact(external.data, external.capacity));
+    store(object_->value_area(), external);
+  }
+  if (!memory::should_move(object_, object_->allocation_size())) return changed;
+  move_object();
+  return true;
+}
+
+void ObjectEditor::store_deadline(Millis deadline) {
+  if (deadline != kNoDeadline) {
+    if (!object_->has_deadline_slot()) {
+      wants_deadline_slot_ = true;
+      move_object();
+    }
+    store(object_->tail(), deadline);
+  }
+  object_->set_flag(ValkeyObject::kHasDeadline, deadline != kNoDeadline);
+}
+
+void ObjectEditor::destroy() {
+  drop_value();
+  replace_by(nullptr);
+}
+
+// The size of all that precedes the value, as the object will be after its next move.
+size_t ObjectEditor::head_size() const {
+  if (!exists())
+    return sizeof(ValkeyObject) + (wants_deadline_slot_ ? sizeof(Millis) : 0) + sds::total_size(new_key_.size());
+  return object_->head_size() + (wants_deadline_slot_ && !object_->has_deadline_slot() ? sizeof(Millis) : 0);
+}
+
+bool ObjectEditor::fits_in_place(size_t value_size) const {
+  if (!exists() || object_->refcount_ > 1 || (wants_deadline_slot_ && !object_->has_deadline_slot())) return false;
+  return is_snug(object_->head_size() + value_size, object_->allocation_size());
+}
+
+// A copy of all but the value, with room for `value_size` bytes of value.
+ValkeyObject* ObjectEditor::allocate(size_t value_size) const {
+  const size_t head = head_size();
+  // Nothing records the size of a large object, so it depends on the key alone.
+  const bool is_small = head + value_size <= memory::kLargestSmall;
+  const size_t size = memory::usable_size(head + (is_small ? value_size : sizeof(External)));
+  auto* fresh = new (memory::allocate(size)) ValkeyObject;
+  fresh->words_ = is_small ? size / 8 : 0;
+  if (exists()) {
+    fresh->lru_ = object_->lru_;
+    fresh->flags_ = object_->flags_;
+    if (object_->has_deadline()) store(fresh->tail(), object_->deadline());
+  }
+  if (wants_deadline_slot_) fresh->set_flag(ValkeyObject::kDeadlineSlot, true);
+  sds::write(fresh->tail() + (fresh->has_deadline_slot() ? sizeof(Millis) : 0), exists() ? object_->key() : new_key_);
+  return fresh;
+}
+
+// Lets go of the old object, whose value has been dropped or handed on unless it is shared.
+void ObjectEditor::replace_by(ValkeyObject* fresh) {
+  ValkeyObject* old = std::exchange(object_, fresh);
+  if (fresh != nullptr) moved(old, fresh);
+  if (old != nullptr && --old->refcount_ == 0) memory::release(old, old->allocation_size());
+}
+
+void ObjectEditor::move_object() {
+  if (object_->is_embedded() || object_->refcount_ > 1) {
+    splice_by_copy(0, 0, 0);
+    return;
+  }
+  const size_t size = object_->is_structure() ? sizeof(void*) : sizeof(External);
+  ValkeyObject* fresh = allocate(size);
+  fresh->type_ = object_->type_;
+  fresh->encoding_ = object_->encoding_;
+  std::memcpy(fresh->value_area(), object_->value_area(), size);
+  replace_by(fresh);
+}
+
+// Drops the old value, and returns `value_size` bytes for the new one.
+char* ObjectEditor::make_value_area(Type type, Encoding encoding, size_t value_size, bool embedded) {
+  if (exists()) drop_value();
+  if (!fits_in_place(value_size)) replace_by(allocate(value_size));
+  object_->type_ = static_cast<uint32_t>(type);
+  set_encoding(encoding);
+  object_->set_flag(ValkeyObject::kEmbeddedValue, embedded);
+  return object_->value_area();
+}
+
+void ObjectEditor::drop_value() {
+  if (object_->is_embedded() || object_->refcount_ > 1) return;
+  if (object_->is_structure()) return discard(std::unique_ptr<Disposable>(&structure()));
+  const auto external = load<External>(object_->value_area());
+  if (external.capacity > 8 * kDisposalStep) {
+    discard(std::make_unique<HugePayload>(external.data, external.capacity));
+  } else {
+    memory::release(external.data, external.capacity);
+  }
+}
+
+}  // namespace septet
