@@ -1,20 +1,14 @@
 #include "septet/values/string.h"
 
-#include <bit>
+#include "septet/values/packed_integer.h"
 
 namespace septet {
 
-int64_t StringView::stored_integer() const {
-  const Bytes digits = object_->payload();  // base 256, most significant first
-  auto number = static_cast<uint64_t>(int64_t{static_cast<int8_t>(digits[0])});
-  for (const char digit : digits.substr(1)) number = number << 8 | static_cast<uint8_t>(digit);
-  return static_cast<int64_t>(number);
-}
+int64_t StringView::stored_integer() const { return packed_integer::read(object_->payload()); }
 
 void String::set_integer(int64_t number) {
-  const size_t size = std::bit_width(static_cast<uint64_t>(number < 0 ? ~number : number)) / 8 + 1;
-  char* digits = editor_.assign(kType, Encoding::kInteger, size);
-  for (size_t i = size; i-- > 0; number >>= 8) digits[i] = static_cast<char>(number);
+  const size_t size = packed_integer::size(number);
+  packed_integer::write(editor_.assign(kType, Encoding::kInteger, size), size, number);
 }
 
 char* String::extend(size_t size) {
