@@ -26,6 +26,16 @@ std::optional<Passer> find_passer(const Segment& segment, uint32_t passed, Posit
 
 }  // namespace
 
+uint32_t Segment::clear_marks(uint32_t from, uint32_t to, PositionOf position_of) const {
+  uint32_t cleared = 0;
+  for (uint32_t block = from; block != to; block = next(block)) {
+    if (find_passer(*this, block, position_of)) continue;
+    blocks[block].unmark();
+    ++cleared;
+  }
+  return cleared;
+}
+
 uint32_t Segment::close_gap(uint32_t gap, PositionOf position_of) const {
   uint32_t cleared = 0;
   while (blocks[gap].is_marked()) {
@@ -33,11 +43,8 @@ uint32_t Segment::close_gap(uint32_t gap, PositionOf position_of) const {
     Block& source = blocks[passer.block];
     blocks[gap].add(source.element(passer.slot), source.tag(passer.slot), passer.distance - passer.steps);
     source.remove(passer.slot);
-    for (; gap != passer.block; gap = next(gap)) {
-      if (find_passer(*this, gap, position_of)) continue;
-      blocks[gap].unmark();
-      ++cleared;
-    }
+    cleared += clear_marks(gap, passer.block, position_of);
+    gap = passer.block;
   }
   return cleared;
 }

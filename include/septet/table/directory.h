@@ -50,8 +50,11 @@ class Directory {
 
   void erase(Block& block, int slot, Position position, PositionOf position_of) {
     const Segment& target = segment_at(position);
+    const auto gap = static_cast<uint32_t>(&block - target.blocks);
+    const bool had_passed = block.distance(slot) != 0;
     block.remove(slot);
-    if (block.is_marked()) marked_blocks_ -= target.close_gap(&block - target.blocks, position_of);
+    if (had_passed) marked_blocks_ -= target.clear_marks(target.home(position), gap, position_of);
+    if (block.is_marked()) marked_blocks_ -= target.close_gap(gap, position_of);
     --size_;
     if (--census(target.id).size * kSparseDivisor < target.block_count * Block::kSlots) shrink(position, position_of);
   }

@@ -50,6 +50,10 @@ struct Segment {
     return marked;
   }
 
+  // Follows an element's leaving block `to`: clears the marks that it alone needed, from block `from` on.
+  // Returns how many it cleared.
+  uint32_t clear_marks(uint32_t from, uint32_t to, PositionOf position_of) const;
+
   // Follows a removal from a marked block: pulls back elements that passed it, and clears the
   // marks that no element needs any more. So churn never makes probes longer. Returns how many it cleared.
   uint32_t close_gap(uint32_t gap, PositionOf position_of) const;
