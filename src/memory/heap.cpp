@@ -11,8 +11,8 @@ extern "C" size_t __sanitizer_get_current_allocated_bytes();
 #else
 #include <jemalloc/jemalloc.h>
 
-// Without these, jemalloc pads each large allocation by a page and keeps freed pages for ten seconds.
-const char* malloc_conf = "cache_oblivious:false,dirty_decay_ms:100,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
+// Without these, jemalloc keeps freed pages for ten seconds.
+const char* malloc_conf = "dirty_decay_ms:100,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
 #endif
 
 namespace septet::memory {
