@@ -20,6 +20,7 @@ void Buffer::reserve(size_t capacity) {
 void Buffer::grow(size_t more) { reserve(std::max({size_ + more, capacity_ * 2, size_t{128}})); }
 
 void Buffer::insert(size_t offset, Bytes text) {
+  if (text.empty()) return;
   reserve(size_ + text.size());
   std::memmove(data_ + offset + text.size(), data_ + offset, size_ - offset);
   copy_bytes(data_ + offset, text);

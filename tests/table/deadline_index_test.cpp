@@ -1,0 +1,113 @@
+#include "septet/table/deadline_index.h"
+
+#include <gtest/gtest.h>
+
+#include <set>
+#include <vector>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+namespace {
+
+struct Timer {
+  Millis deadline() const { return at; }
+
+  Millis at = kNoDeadline;
+};
+
+class DeadlineIndexTest : public testing::Test {
+ protected:
+  void TearDown() override {
+    for (bool done = false; !done;) {
+      Budget budget = Budget::of_steps(20);
+      done = index_.dispose(budget);
+    }
+    EXPECT_EQ(index_.size(), 0U);
+    EXPECT_EQ(index_.bytes(), 0U);
+    EXPECT_EQ(memory::usage().data_bytes(), bytes_before_);
+  }
+
+  void reschedule(Timer& timer, Millis deadline) {
+    if (timer.at != kNoDeadline) index_.erase(&timer);
+    timer.at = deadline;
+    if (timer.at != kNoDeadline) index_.insert(&timer);
+  }
+
+  double bytes_per_timer() const { return static_cast<double>(index_.bytes()) / static_cast<double>(index_.size()); }
+
+  void expect_to_drain_in_order() {
+    std::array<Timer*, 20> batch{};
+    for (Millis latest = 0; !index_.empty();) {
+      for (Timer* timer : index_.earliest(batch)) {
+        ASSERT_GE(timer->at, latest);
+        latest = timer->at;
+        reschedule(*timer, kNoDeadline);
+      }
+    }
+    EXPECT_EQ(index_.front(), nullptr);
+    EXPECT_EQ(index_.bytes(), 0U);
+    for (const Timer& timer : timers_) ASSERT_EQ(timer.at, kNoDeadline);
+  }
+
+  const size_t bytes_before_ = memory::usage().data_bytes();
+  Random random_{1};
+  std::vector<Timer> timers_{30000};
+  DeadlineIndex<ExpiringElement<Timer>> index_;
+};
+
+class DeadlineModelTest : public DeadlineIndexTest, public testing::WithParamInterface<std::pair<size_t, Millis>> {};
+
+TEST_P(DeadlineModelTest, AgreesWithAnOrderedSet) {
+  const auto [count, spread] = GetParam();
+  std::set<std::pair<Millis, Timer*>> model;
+  for (const uint64_t percent_added : {95, 5, 60}) {
+    for (size_t step = 0; step < count + 2000; ++step) {
+      Timer* timer = !model.empty() && random_.below(10) == 0 ? index_.front() : &timers_[random_.below(count)];
+      model.erase({timer->at, timer});
+      const bool adds = random_.below(100) < percent_added;
+      reschedule(*timer, adds ? static_cast<Millis>(random_.below(spread)) : kNoDeadline);
+      if (adds) model.emplace(timer->at, timer);
+      ASSERT_EQ(index_.size(), model.size());
+      if (model.empty() || step % 7 != 0) continue;
+      ASSERT_EQ(index_.front(), model.begin()->second);
+      ASSERT_NE(index_.random_element(random_)->at, kNoDeadline);
+    }
+  }
+  expect_to_drain_in_order();
+}
+
+INSTANTIATE_TEST_SUITE_P(CountsAndSpreads, DeadlineModelTest,
+                         testing::Values(std::pair<size_t, Millis>{10, 5}, std::pair<size_t, Millis>{600, 1000},
+                                         std::pair<size_t, Millis>{3000, 1},
+                                         std::pair<size_t, Millis>{20000, INT64_MAX}));
+
+TEST_F(DeadlineIndexTest, LeavesStayFullUnderRisingDeadlines) {
+  Millis now = 0;
+  for (Timer& timer : timers_) reschedule(timer, ++now);
+  EXPECT_LT(bytes_per_timer(), 8.5);
+  expect_to_drain_in_order();
+}
+
+TEST_F(DeadlineIndexTest, LeavesStayMostlyFullWhenRisingDeadlinesTie) {
+  // Some dozens a millisecond, at addresses in no order.
+  for (size_t i = 0; i < timers_.size(); ++i) reschedule(timers_[i * 7919 % timers_.size()], i / 40);
+  EXPECT_LT(bytes_per_timer(), 10.5);
+}
+
+TEST_F(DeadlineIndexTest, LeavesStayFullWhenShortDeadlinesRiseBelowLongOnes) {
+  for (size_t i = 0; i < timers_.size(); ++i) reschedule(timers_[i], i < 20 ? INT64_MAX : i);
+  EXPECT_LT(bytes_per_timer(), 9.5);
+}
+
+TEST_F(DeadlineIndexTest, SparseLeavesMerge) {
+  for (Timer& timer : timers_) reschedule(timer, static_cast<Millis>(random_.below(1000)));
+  for (Timer& timer : timers_) {
+    if (random_.below(20) != 0) reschedule(timer, kNoDeadline);
+  }
+  EXPECT_LT(bytes_per_timer(), 30);
+  expect_to_drain_in_order();
+}
+
+}  // namespace
+}  // namespace septet
