@@ -43,6 +43,14 @@ void store(void* unaligned, T value) {
   std::memcpy(unaligned, &value, sizeof(T));  // NOLINT(bugprone-sizeof-expression): T may be a pointer
 }
 
+// GCC warns of the branches for sizes that a caller's small array never has.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wstringop-overflow"
+#pragma GCC diagnostic ignored "-Wstringop-overread"
+#endif
+
 // Copies `text` to `out`, which must not overlap it, and returns the end of the copy.
 inline char* copy_bytes(char* out, Bytes text) {
   const size_t size = text.size();
@@ -65,6 +73,8 @@ inline char* copy_bytes(char* out, Bytes text) {
   }
   return out + size;
 }
+
+#pragma GCC diagnostic pop
 
 // `a == b`, without a library call at the usual lengths of keys.
 inline bool same_bytes(Bytes a, Bytes b) {
