@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+
+#include "septet/keyspace/observer.h"
+#include "septet/keyspace/reclaimer.h"
+#include "septet/keyspace/usage.h"
+
+namespace septet {
+
+constexpr Millis kNever = INT64_MAX;
+
+struct KeyspaceStats {
+  uint64_t hits = 0;
+  uint64_t misses = 0;
+  uint64_t expired_keys = 0;
+  uint64_t evicted_keys = 0;
+  uint64_t compaction_moves = 0;
+  Millis last_expiry_lag = 0;  // from a deadline until background expiry took its key
+  Millis longest_expiry_lag = 0;
+};
+
+// Takes each object that a running snapshot is owed, just before its first change.
+class SnapshotSink {
+ public:
+  virtual void save(const Database& db, const ValkeyObject& object) = 0;
+
+ protected:
+  ~SnapshotSink() = default;
+};
+
+// What the databases of one keyspace share. For this folder's own use.
+struct KeyspaceCommon {
+  KeyspaceCommon(const Clock& wall_clock, const KeyspaceOptions& settings)
+      : clock(wall_clock), options(settings), usage(wall_clock, settings) {}
+
+  void expect_deadline(Millis deadline) { next_deadline = std::min(next_deadline, deadline); }
+
+  // Hands the object to a running snapshot, if that is still owed it.
+  void settle(const Database& db, ValkeyObject& object) const {
+    if (snapshot == nullptr || object.snapshot_mark() == snapshot_mark) return;
+    snapshot->save(db, object);
+    object.set_snapshot_mark(snapshot_mark);
+  }
+
+  const Clock& clock;
+  const KeyspaceOptions& options;
+  Usage usage;
+  Observers observers;
+  Reclaimer reclaimer;
+  Random random;
+  KeyspaceStats stats;
+  uint64_t changes = 0;
+
+  Millis next_deadline = kNever;  // no deadline is earlier
+  bool deletion_suspended = false;
+
+  SnapshotSink* snapshot = nullptr;
+  bool snapshot_mark = false;  // on the objects that no snapshot is owed
+};
+
+}  // namespace septet

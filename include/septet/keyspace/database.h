@@ -1,0 +1,95 @@
+#pragma once
+
+#include <optional>
+
+#include "septet/keyspace/common.h"
+#include "septet/keyspace/key_tables.h"
+#include "septet/keyspace/write_handle.h"
+
+namespace septet {
+
+// One numbered database. A key that is due is never found: the lookup deletes it, or hides it while
+// deletion is suspended. What a lookup returns lasts until that key is next written.
+class Database {
+ public:
+  Database(KeyspaceCommon& common, int index) : common_(common), index_(index) {}
+
+  int index() const { return index_; }
+  Millis now() const { return common_.clock.now(); }
+  Random& random() const { return common_.random; }
+  // Counts keys that are due but not yet freed.
+  size_t size() const { return tables_.keys.size(); }
+  const KeyTables& tables() const { return tables_; }
+
+  // A read: counts as a use of the key, and as a hit or a miss.
+  const ValkeyObject* find(const Key& key) {
+    ValkeyObject* object = count_lookup(key);
+    if (object != nullptr) common_.usage.touch(*object);
+    return object;
+  }
+  // A hit or a miss, but no use: for EXISTS, TYPE, TTL and the like.
+  const ValkeyObject* inspect(const Key& key) { return count_lookup(key); }
+  // Leaves no trace.
+  const ValkeyObject* peek(const Key& key) { return lookup(key); }
+
+  // Refuses a key of another type.
+  template <typename T>
+  std::optional<typename T::View> read(const Key& key) {
+    const ValkeyObject* object = find(key);
+    if (object == nullptr) return std::nullopt;
+    if (object->type() != T::kType) refuse(errors::kWrongType);
+    return typename T::View(*object);
+  }
+
+  WriteHandle write(const Key& key) { return {*this, key, lookup_to_write(key)}; }
+  template <typename T>
+  Writer<T> write(const Key& key) {
+    return {*this, key, lookup_to_write(key), false};
+  }
+  // A missing key starts as an empty collection, and leaves no trace if it stays so.
+  template <typename T>
+  Writer<T> write_or_create(const Key& key) {
+    return {*this, key, lookup_to_write(key), true};
+  }
+
+  // Null if there is none. Valid until the next write.
+  const ValkeyObject* random_key();
+
+  // Deletes due keys from the front of the index until the budget is spent.
+  // Returns the earliest deadline that is left, or kNever.
+  Millis expire_due(Budget& budget);
+
+  // Fetches the rest of an object whose first line is at hand, and what changing its deadline will read.
+  void prefetch_value(const ValkeyObject& object, bool for_deadline) const;
+
+ private:
+  friend WriteHandle;
+  friend class Keyspace;
+
+  ValkeyObject* lookup(const Key& key) {
+    ValkeyObject* object = tables_.keys.get(key);
+    if (object == nullptr || !object->is_due(now())) return object;
+    if (!common_.deletion_suspended) expire(key, object);
+    return nullptr;
+  }
+
+  ValkeyObject* count_lookup(const Key& key) {
+    ValkeyObject* object = lookup(key);
+    if (object != nullptr) {
+      ++common_.stats.hits;
+    } else {
+      ++common_.stats.misses;
+      common_.observers.each([&](KeyspaceObserver& observer) { observer.key_missed(*this, key); });
+    }
+    return object;
+  }
+
+  ValkeyObject* lookup_to_write(const Key& key);
+  void expire(const Key& key, ValkeyObject* object);
+
+  KeyTables tables_;
+  KeyspaceCommon& common_;
+  int index_;
+};
+
+}  // namespace septet

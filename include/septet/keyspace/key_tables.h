@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "septet/table/block_table.h"
+#include "septet/table/deadline_index.h"
+#include "septet/values/object.h"
+
+namespace septet {
+
+using KeyTable = BlockTable<KeyedElement<ValkeyObject>>;
+
+// All that one database holds: what FLUSHDB detaches and SWAPDB exchanges. Owns the objects.
+class KeyTables final : public Disposable {
+ public:
+  KeyTables() = default;
+  ~KeyTables() override;
+
+  void swap(KeyTables& other) noexcept;
+  bool dispose(Budget& budget) override;
+
+  void add_deadline(ValkeyObject* object) {
+    deadlines.insert(object);
+    deadline_sum += object->deadline();
+  }
+  void remove_deadline(const ValkeyObject* object) {
+    deadlines.erase(object);
+    deadline_sum -= object->deadline();
+  }
+
+  KeyTable keys;
+  DeadlineIndex<ExpiringElement<ValkeyObject>> deadlines;
+  __int128_t deadline_sum = 0;
+
+ private:
+  std::vector<std::unique_ptr<Disposable>> large_values_;  // met while disposing
+};
+
+}  // namespace septet

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+
+#include "septet/values/packing_limits.h"
+
+namespace septet {
+
+enum class EvictionPolicy : uint8_t {
+  kVolatileLru,
+  kVolatileLfu,
+  kVolatileRandom,
+  kVolatileTtl,
+  kAllKeysLru,
+  kAllKeysLfu,
+  kAllKeysRandom,
+  kNoEviction,
+};
+
+// The settings that the keyspace reads. They may change between commands, except `databases`.
+struct KeyspaceOptions {
+  bool counts_frequency() const {
+    return eviction_policy == EvictionPolicy::kAllKeysLfu || eviction_policy == EvictionPolicy::kVolatileLfu;
+  }
+
+  int64_t databases = 16;
+  PackingLimits packing;
+
+  int64_t max_memory = 0;  // 0 for no limit
+  EvictionPolicy eviction_policy = EvictionPolicy::kNoEviction;
+  int64_t eviction_samples = 5;
+  int64_t lfu_log_factor = 10;
+  int64_t lfu_decay_minutes = 1;
+
+  bool compaction = true;
+  int64_t compaction_floor_bytes = int64_t{4} << 20;
+  int64_t compaction_floor_percent = 10;
+};
+
+}  // namespace septet

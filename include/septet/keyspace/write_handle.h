@@ -1,0 +1,75 @@
+#pragma once
+
+#include "septet/base/error.h"
+#include "septet/base/hash.h"
+#include "septet/keyspace/event.h"
+#include "septet/values/object_editor.h"
+#include "septet/values/packing_limits.h"
+
+namespace septet {
+
+class Database;
+
+// The one door for writes: every change to a key, by a command, expiry or eviction, is made through
+// one of these. It gives a running snapshot its due, keeps the table and the deadline index right
+// when the object moves, and deletes a collection that is left empty. Whoever makes a real change
+// calls changed(), which tells every observer. Several may be open at once, but never on one key.
+class WriteHandle : public ObjectEditor {
+ public:
+  // `object` is the key's, or null.
+  WriteHandle(Database& db, const Key& key, ValkeyObject* object);
+  ~WriteHandle();
+
+  explicit operator bool() const { return exists(); }
+
+  // `count` is how many changes this adds towards the next save.
+  void changed(Event event, uint64_t count = 1);
+
+  // kNoDeadline for none. The key exists.
+  void set_deadline(Millis deadline);
+
+  // Deletes the key, which exists, and announces it.
+  void remove(Event event = kDeleted);
+  // Deletes the key, which exists, and gives its object away. The caller announces it.
+  OwnedObject take();
+  // Replaces value and deadline by those of `source`, and announces it. An empty collection just
+  // deletes the key.
+  void store(OwnedObject source, Event event, uint64_t count = 1);
+
+ protected:
+  const PackingLimits& packing_limits() const;
+
+ private:
+  void moved(ValkeyObject* from, ValkeyObject* to) final;
+  void discard(std::unique_ptr<Disposable> value) final;
+  void unlink();
+
+  Database& db_;
+  Key key_;
+  bool is_announced_;  // observers know that the key exists
+};
+
+// A write handle on a key of one type, which `->` reaches. Refuses a key of another type.
+template <typename T>
+class Writer : public WriteHandle {
+ public:
+  Writer(Database& db, const Key& key, ValkeyObject* object, bool create)
+      : WriteHandle(db, key, object), value_(*this, packing_limits()) {
+    if (object != nullptr) {
+      if (object->type() != T::kType) refuse(errors::kWrongType);
+    } else if (create && T::kType != Type::kString) {
+      assign(T::kType, Encoding::kPacked, Bytes());
+    }
+  }
+
+  T* operator->() { return &value_; }
+  T& operator*() { return value_; }
+
+  using WriteHandle::changed;
+  void changed(Bytes event, uint64_t count = 1) { changed({event_class_of(T::kType), event}, count); }
+
+ private:
+  T value_;
+};
+
+}  // namespace septet

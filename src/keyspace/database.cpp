@@ -1,0 +1,76 @@
+#include "septet/keyspace/database.h"
+
+#include <array>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+
+ValkeyObject* Database::lookup_to_write(const Key& key) {
+  ValkeyObject* object = tables_.keys.get(key);
+  if (object == nullptr) return nullptr;
+  if (object->is_due(common_.clock.now())) {
+    expire(key, object);
+    return nullptr;
+  }
+  common_.usage.touch(*object);
+  return object;
+}
+
+void Database::expire(const Key& key, ValkeyObject* object) {
+  ++common_.stats.expired_keys;
+  WriteHandle(*this, key, object).remove(kExpired);
+}
+
+const ValkeyObject* Database::random_key() {
+  // Bounded, since nearly all keys may be due. Past the bound a due key is the answer, as on a replica.
+  constexpr int kMostDueKeys = 1000;
+  for (int due = 0; size() > 0; ++due) {
+    ValkeyObject* object = tables_.keys.random_element(common_.random);
+    if (!object->is_due(common_.clock.now()) || due == kMostDueKeys) return object;
+    if (!common_.deletion_suspended) expire(object->key(), object);
+  }
+  return nullptr;
+}
+
+Millis Database::expire_due(Budget& budget) {
+  constexpr size_t kBatch = 32;
+  const Millis now = common_.clock.now();
+  std::array<ValkeyObject*, kBatch> batch;
+  std::array<uint64_t, kBatch> hashes;
+  while (!tables_.deadlines.empty()) {
+    const Millis earliest = tables_.deadlines.front()->deadline();
+    if (earliest >= now || budget.is_spent()) return earliest;
+    common_.stats.last_expiry_lag = now - earliest;
+    common_.stats.longest_expiry_lag = std::max(common_.stats.longest_expiry_lag, now - earliest);
+
+    size_t due = 0;
+    for (const ValkeyObject* object : tables_.deadlines.earliest(batch)) {
+      if (!object->is_due(now)) break;
+      hashes[due] = hash_bytes(object->key());
+      tables_.keys.prefetch(hashes[due++]);
+    }
+    for (size_t i = 0; i < due; ++i) expire({batch[i]->key(), hashes[i]}, batch[i]);
+    budget.spend(static_cast<int64_t>(due));
+  }
+  return kNever;
+}
+
+void Database::prefetch_value(const ValkeyObject& object, bool for_deadline) const {
+  constexpr size_t kMostBytes = 8 * memory::kCacheLine;  // the processor follows a longer run by itself
+  const auto fetch = [&](const void* start, size_t from, size_t size) {
+    const char* bytes = static_cast<const char*>(start);
+    for (size_t at = from; at < std::min(size, kMostBytes); at += memory::kCacheLine) __builtin_prefetch(bytes + at);
+    __builtin_prefetch(bytes + size - 1);
+  };
+  if (object.is_embedded()) {
+    fetch(&object, 2 * memory::kCacheLine, object.allocation_size());
+  } else if (object.is_structure()) {
+    fetch(&object.structure(), 0, 2 * memory::kCacheLine);
+  } else {
+    fetch(object.payload().data(), 0, object.payload().size());
+  }
+  if (for_deadline && object.has_deadline()) tables_.deadlines.prefetch(&object);
+}
+
+}  // namespace septet

@@ -1,0 +1,63 @@
+#include "septet/keyspace/keyspace.h"
+
+namespace septet {
+
+Keyspace::Keyspace(const Clock& clock, const KeyspaceOptions& options) : common_(clock, options) {
+  for (int index = 0; index < options.databases; ++index) {
+    databases_.push_back(std::make_unique<Database>(common_, index));
+  }
+}
+
+void Keyspace::flush(Database& db) {
+  detach(db);
+  common_.observers.each([](KeyspaceObserver& observer) { observer.flushed(); });
+}
+
+void Keyspace::flush_all() {
+  for (const std::unique_ptr<Database>& db : databases_) detach(*db);
+  common_.observers.each([](KeyspaceObserver& observer) { observer.flushed(); });
+}
+
+void Keyspace::detach(Database& db) {
+  common_.observers.each([&](KeyspaceObserver& observer) { observer.replacing(db, nullptr); });
+  if (db.size() == 0) return;
+  common_.changes += db.size();
+  auto detached = std::make_unique<KeyTables>();
+  detached->swap(db.tables_);
+  common_.reclaimer.add(std::move(detached));
+}
+
+void Keyspace::swap(Database& one, Database& other) {
+  ++common_.changes;
+  if (&one == &other) return;
+  common_.observers.each([&](KeyspaceObserver& observer) {
+    observer.replacing(one, &other);
+    observer.replacing(other, &one);
+  });
+  one.tables_.swap(other.tables_);
+}
+
+void Keyspace::expire_due(Budget& budget) {
+  if (next_deadline() >= common_.clock.now()) return;
+  // Each slice starts at another database, so that a backlog in one delays no other.
+  next_to_expire_ = (next_to_expire_ + 1) % databases_.size();
+  common_.next_deadline = kNever;
+  for (size_t step = 0; step < databases_.size(); ++step) {
+    common_.expect_deadline(database((next_to_expire_ + step) % databases_.size()).expire_due(budget));
+  }
+}
+
+void Keyspace::pay_share(size_t commands) {
+  const auto steps = static_cast<int64_t>(2 * commands);
+  Budget for_expiry = Budget::of_steps(steps);
+  expire_due(for_expiry);
+  Budget for_freeing = Budget::of_steps(steps);
+  common_.reclaimer.run(for_freeing);
+}
+
+void Keyspace::begin_snapshot(SnapshotSink& sink) {
+  common_.snapshot = &sink;
+  common_.snapshot_mark = !common_.snapshot_mark;
+}
+
+}  // namespace septet

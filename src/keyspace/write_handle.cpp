@@ -1,0 +1,102 @@
+#include "septet/keyspace/write_handle.h"
+
+#include "septet/keyspace/database.h"
+
+namespace septet {
+namespace {
+
+bool is_empty_collection(const ValkeyObject& object) {
+  if (object.type() == Type::kString) return false;
+  return object.is_structure() ? object.structure().size() == 0 : object.payload().empty();
+}
+
+}  // namespace
+
+WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object)
+    : ObjectEditor(key.name, object), db_(db), key_(key), is_announced_(object != nullptr) {
+  if (object != nullptr) db.common_.settle(db, *object);
+}
+
+WriteHandle::~WriteHandle() {
+  if (!exists() || !is_empty_collection(*object_)) return;
+  unlink();
+  if (is_announced_) changed(kDeleted, 0);
+  destroy();
+}
+
+void WriteHandle::changed(Event event, uint64_t count) {
+  db_.common_.changes += count;
+  const bool is_new = !std::exchange(is_announced_, true);
+  // The name that the handle was given may be the object's own, and have moved with it.
+  const auto key = [&] { return Key(exists() ? object_->key() : key_.name, key_.hash); };
+  db_.common_.observers.each([&](KeyspaceObserver& observer) {
+    if (is_new) observer.key_added(db_, key());
+    observer.key_changed(db_, key(), event);
+  });
+}
+
+void WriteHandle::set_deadline(Millis deadline) {
+  if (deadline == object_->deadline()) return;
+  if (object_->has_deadline()) {
+    db_.tables_.remove_deadline(object_);
+    store_deadline(kNoDeadline);
+  }
+  if (deadline == kNoDeadline) return;
+  store_deadline(deadline);
+  db_.tables_.add_deadline(object_);
+  db_.common_.expect_deadline(deadline);
+}
+
+void WriteHandle::remove(Event event) {
+  unlink();
+  changed(event);
+  destroy();
+  is_announced_ = false;
+}
+
+OwnedObject WriteHandle::take() {
+  unlink();
+  return OwnedObject(std::exchange(object_, nullptr));
+}
+
+void WriteHandle::store(OwnedObject source, Event event, uint64_t count) {
+  if (is_empty_collection(*source)) {
+    if (exists()) remove();
+    return;
+  }
+  const Millis deadline = source->deadline();
+  const uint32_t lru = source->lru();
+  if (exists()) set_deadline(kNoDeadline);
+  if (deadline != kNoDeadline) expect_deadline();
+  assign(std::move(source));
+  if (lru != 0) object_->set_lru(lru);  // a renamed key keeps its history; a built value has none
+  set_deadline(deadline);
+  changed(event, count);
+}
+
+const PackingLimits& WriteHandle::packing_limits() const { return db_.common_.options.packing; }
+
+void WriteHandle::moved(ValkeyObject* from, ValkeyObject* to) {
+  KeyTables& tables = db_.tables_;
+  if (from == nullptr) {
+    db_.common_.usage.start(*to);
+    to->set_snapshot_mark(db_.common_.snapshot_mark);
+    tables.keys.insert(to, key_.hash);
+    return;
+  }
+  tables.keys.locate(from, key_.hash).set(to);
+  if (from->has_deadline()) {
+    tables.deadlines.erase(from);
+    tables.deadlines.insert(to);
+  }
+}
+
+void WriteHandle::discard(std::unique_ptr<Disposable> value) { db_.common_.reclaimer.add(std::move(value)); }
+
+void WriteHandle::unlink() {
+  KeyTables& tables = db_.tables_;
+  if (object_->has_deadline()) tables.remove_deadline(object_);
+  tables.keys.erase(tables.keys.locate(object_, key_.hash), key_.hash);
+}
+
+}  // namespace septet
