@@ -1,0 +1,63 @@
+#include "septet/resp/reply.h"
+
+#include <algorithm>
+
+#include "septet/values/string.h"
+
+namespace septet {
+namespace {
+
+// Below this a copy is cheaper than a piece of its own.
+constexpr size_t kSmallestSharedValue = 16 * kKiB;
+
+}  // namespace
+
+void Reply::boolean(bool value) {
+  if (!is_resp3()) return integer(value ? 1 : 0);
+  output_->append(value ? "#t\r\n" : "#f\r\n");
+}
+
+void Reply::real(double value) {
+  const NumberText text(value);
+  if (!is_resp3()) return bulk(text.view());
+  line(',', text.view());
+}
+
+void Reply::big_number(Bytes digits) {
+  if (!is_resp3()) return bulk(digits);
+  line('(', digits);
+}
+
+void Reply::verbatim(Bytes text, Bytes format) {
+  if (!is_resp3()) return bulk(text);
+  header('=', static_cast<int64_t>(format.size() + 1 + text.size()));
+  for (const Bytes part : {format, Bytes(":"), text, Bytes("\r\n")}) output_->append(part);
+}
+
+void Reply::value(const StringView& string) {
+  const Bytes text = string.bytes();
+  if (text.size() < kSmallestSharedValue) return bulk(text);
+  SharedObject shared = string.object().share();
+  if (!shared) return bulk(text);
+  header('$', static_cast<int64_t>(text.size()));
+  output_->append_payload(std::move(shared));
+  output_->append("\r\n");
+}
+
+char* Reply::write_digits(char* out, int64_t value) { return std::to_chars(out, out + kMaxIntegerChars, value).ptr; }
+
+void Reply::line(char kind, Bytes text) {
+  char* out = output_->make_room(text.size() + 3);
+  *out++ = kind;
+  out = std::replace_copy_if(
+      text.begin(), text.end(), out, [](char c) { return c == '\r' || c == '\n'; }, ' ');
+  output_->set_end(end_line(out));
+}
+
+void Reply::insert_header(Start start, char kind, size_t size) {
+  std::array<char, kMaxHeader> text;
+  const char* end = write_header(text.data(), kind, static_cast<int64_t>(size));
+  output_->insert(static_cast<size_t>(start), Bytes(text.data(), end - text.data()));
+}
+
+}  // namespace septet
