@@ -1,0 +1,107 @@
+#include "septet/config/codecs.h"
+
+#include <array>
+#include <charconv>
+
+#include "septet/base/numbers.h"
+#include "septet/base/words.h"
+
+namespace septet::codecs {
+namespace {
+
+int64_t check_bounds(int64_t value, int64_t low, int64_t high) {
+  if (value < low || value > high)
+    throw SettingError(fmt::format("argument must be between {} and {} inclusive", low, high));
+  return value;
+}
+
+std::string format_integer(int64_t value) { return std::to_string(value); }
+
+}  // namespace
+
+int64_t parse_bounded(Bytes text, int64_t low, int64_t high) {
+  const std::optional<int64_t> value = parse_integer(text);
+  if (!value) throw SettingError("argument couldn't be parsed into an integer");
+  return check_bounds(*value, low, high);
+}
+
+int64_t parse_size(Bytes text, int64_t low, int64_t high) {
+  constexpr std::array<std::pair<Bytes, int64_t>, 8> kUnits = {{{"", 1},
+                                                                {"b", 1},
+                                                                {"k", 1000},
+                                                                {"kb", kKiB},
+                                                                {"m", 1'000'000},
+                                                                {"mb", kMiB},
+                                                                {"g", 1'000'000'000},
+                                                                {"gb", kGiB}}};
+  const Bytes digits = text.substr(0, text.find_first_not_of("0123456789"));
+  const std::optional<uint64_t> count = parse_unsigned(digits);
+  for (const auto& [unit, factor] : kUnits) {
+    int64_t bytes = 0;
+    if (count && is_word(text.substr(digits.size()), unit) && !__builtin_mul_overflow(*count, factor, &bytes)) {
+      return check_bounds(bytes, low, high);
+    }
+  }
+  throw SettingError("argument must be a memory value");
+}
+
+int64_t parse_mode(Bytes text) {
+  int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value, 8);
+  if (error != std::errc() || end != text.end() || value < 0 || value > 0777) {
+    throw SettingError("argument must be an octal mode between 0 and 777 inclusive");
+  }
+  return value;
+}
+
+size_t parse_choice(Bytes text, std::span<const Bytes> names) {
+  std::string choices;
+  for (size_t index = 0; index < names.size(); ++index) {
+    if (is_word(text, names[index])) return index;
+    choices += fmt::format("{}{}", index == 0 ? "" : ", ", names[index]);
+  }
+  throw SettingError("argument(s) must be one of the following: " + choices);
+}
+
+std::vector<std::string> parse_list(Bytes text) {
+  std::optional<std::vector<std::string>> words = split_words(text);
+  if (!words) throw SettingError("unbalanced quotes");
+  return std::move(*words);
+}
+
+std::string join(std::span<const std::string> words) {
+  std::string text;
+  for (const std::string& word : words) text += (&word == words.data() ? "" : " ") + word;
+  return text;
+}
+
+SettingCodec integer(FieldOf<int64_t> field, int64_t low, int64_t high) {
+  return custom(
+      field, [=](Bytes text) { return parse_bounded(text, low, high); }, format_integer);
+}
+
+SettingCodec size(FieldOf<int64_t> field, int64_t low, int64_t high) {
+  return custom(
+      field, [=](Bytes text) { return parse_size(text, low, high); }, format_integer);
+}
+
+SettingCodec mode(FieldOf<int64_t> field) {
+  return custom(field, parse_mode, [](int64_t value) { return fmt::format("{:o}", value); });
+}
+
+SettingCodec yes_no(FieldOf<bool> field) {
+  const auto parse = [](Bytes text) {
+    if (!is_word(text, "yes") && !is_word(text, "no")) throw SettingError("argument must be 'yes' or 'no'");
+    return is_word(text, "yes");
+  };
+  return custom(field, parse, [](bool value) { return value ? "yes" : "no"; });
+}
+
+SettingCodec text(FieldOf<std::string> field) {
+  const auto copy = [](Bytes value) { return std::string(value); };
+  return custom(field, copy, copy);
+}
+
+SettingCodec list(FieldOf<std::vector<std::string>> field) { return custom(field, parse_list, join); }
+
+}  // namespace septet::codecs

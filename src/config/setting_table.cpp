@@ -1,0 +1,95 @@
+#include <climits>
+
+#include "septet/config/codecs.h"
+
+namespace septet {
+namespace {
+
+#define FIELD(member)                 \
+  +[](Settings & settings) -> auto& { \
+    return settings.member;           \
+  }
+
+// Septet keeps nothing on disk. These settings exist because tools ask for them, and take only the
+// value that says so.
+SettingCodec only_without_persistence(Bytes value) {
+  return {[=](Settings& /*settings*/, Bytes text) {
+            if (!is_word(text, value)) throw SettingError("this version keeps nothing on disk");
+          },
+          [=](const Settings& /*settings*/) { return std::string(value); }};
+}
+
+// clang-format off
+std::vector<Setting> make_settings() {
+  using namespace codecs;
+  return {
+    // Network
+    {"bind", "", kManyWords, list(FIELD(bind)),
+     "Addresses to listen on. * is all of IPv4 and ::* all of IPv6; a leading - makes one optional"},
+    {"port", "", 0, integer(FIELD(port), 0, 65535), "TCP port, or 0 for no TCP"},
+    {"tcp-backlog", "", kAtStartOnly, integer(FIELD(tcp_backlog), 0, INT_MAX),
+     "Connections that may wait to be accepted"},
+    {"tcp-keepalive", "", 0, integer(FIELD(tcp_keepalive_seconds), 0, INT_MAX),
+     "Seconds of silence before a peer is probed, or 0 for never"},
+    {"unixsocket", "", kAtStartOnly, text(FIELD(unix_socket)), "Path of a Unix socket to listen on"},
+    {"unixsocketperm", "", kAtStartOnly, mode(FIELD(unix_socket_mode)), "Its mode in octal, or 0 for the umask's"},
+    {"protected-mode", "", 0, yes_no(FIELD(protected_mode)),
+     "Refuse clients from other machines while there is no password"},
+
+    // Clients
+    {"maxclients", "", 0, integer(FIELD(max_clients), 1, UINT_MAX), "Most connections at once"},
+    {"proto-max-bulk-len", "", 0, size(FIELD(max_bulk_length), kMiB), "Longest argument, and longest string"},
+    {"client-query-buffer-limit", "", 0, size(FIELD(max_query_buffer), kMiB),
+     "Most input that one client may have waiting"},
+
+    // Access
+    {"requirepass", "", kSecret, text(FIELD(password)), "Password of the default user"},
+    {"enable-debug-command", "", kAtStartOnly, choice(FIELD(debug_command), {"no", "yes", "local"}),
+     "Who may run DEBUG: no, yes or local"},
+
+    // Process
+    {"loglevel", "", 0, choice(FIELD(log_level), {"debug", "verbose", "notice", "warning", "nothing"}),
+     "debug, verbose, notice, warning or nothing"},
+    {"logfile", "", kAtStartOnly, text(FIELD(log_file)), "File to log to, or empty for standard output"},
+
+    // Data
+    {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
+    {"hash-max-listpack-entries", "hash-max-ziplist-entries", 0, size(FIELD(keyspace.packing.hash_entries)),
+     "Most fields in a packed hash"},
+    {"hash-max-listpack-value", "hash-max-ziplist-value", 0, size(FIELD(keyspace.packing.hash_value)),
+     "Longest field or value in a packed hash"},
+    {"list-max-listpack-size", "list-max-ziplist-size", 0, integer(FIELD(keyspace.packing.list_size), INT_MIN, INT_MAX),
+     "Elements in a list's chunk, or -1 to -5 for chunks of 4 KiB to 64 KiB"},
+    {"set-max-intset-entries", "", 0, size(FIELD(keyspace.packing.set_integers)),
+     "Most members in a packed set of integers"},
+    {"set-max-listpack-entries", "", 0, size(FIELD(keyspace.packing.set_entries)), "Most members in a packed set"},
+    {"set-max-listpack-value", "", 0, size(FIELD(keyspace.packing.set_value)), "Longest member in a packed set"},
+    {"zset-max-listpack-entries", "zset-max-ziplist-entries", 0, size(FIELD(keyspace.packing.sorted_set_entries)),
+     "Most members in a packed sorted set"},
+    {"zset-max-listpack-value", "zset-max-ziplist-value", 0, size(FIELD(keyspace.packing.sorted_set_value)),
+     "Longest member in a packed sorted set"},
+
+    // Persistence
+    {"save", "", kManyWords, only_without_persistence(""), "Only \"\": nothing is saved"},
+    {"appendonly", "", 0, only_without_persistence("no"), "Only no: nothing is logged"},
+  };
+}
+// clang-format on
+
+#undef FIELD
+
+}  // namespace
+
+std::span<const Setting> all_settings() {
+  static const std::vector<Setting> settings = make_settings();
+  return settings;
+}
+
+const Setting* find_setting(Bytes name) {
+  for (const Setting& setting : all_settings()) {
+    if (is_word(name, setting.name) || (!name.empty() && is_word(name, setting.alias))) return &setting;
+  }
+  return nullptr;
+}
+
+}  // namespace septet
