@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+#include "septet/base/function_ref.h"
+#include "septet/keyspace/keyspace.h"
+#include "septet/session/client.h"
+#include "septet/session/key_lists.h"
+
+namespace septet {
+
+// Clients that wait for a key to get a value of some type. Each key serves them in arrival order,
+// by running their requests again.
+class BlockedClients final : public KeyspaceObserver {
+ public:
+  // Runs a request again. False if it must go on waiting, in which case it keeps its place.
+  using Retry = FunctionRef<bool(Client&, Words)>;
+
+  explicit BlockedClients(Keyspace& keyspace) : KeyspaceObserver(keyspace.observers()), keyspace_(keyspace) {}
+
+  // `deadline` may be kNever.
+  void block(Client& client, Words request, Words keys, Type type, Millis deadline);
+  // Lets the client go on. The caller has written its reply.
+  void release(Client& client);
+  // Answers as a timeout does, and releases.
+  void time_out(Client& client);
+
+  bool has_ready_keys() const { return !ready_.empty(); }
+  void serve_ready_keys(Retry retry);
+
+  Millis next_deadline() const { return deadlines_.empty() ? kNever : deadlines_.begin()->first; }
+  void time_out_due(Millis now);
+
+  size_t client_count() const { return waits_.size(); }
+  size_t timed_client_count() const { return deadlines_.size(); }
+  size_t key_count() const { return waiters_.size(); }
+
+ private:
+  using Waiters = KeyLists<Client*>;
+
+  struct Wait {
+    SavedRequest request;
+    Type type;
+    std::vector<Waiters::Ticket> keys;
+    std::multimap<Millis, Client*>::iterator deadline;
+  };
+
+  void key_changed(Database& db, const Key& key, Event event) override;
+  void replacing(Database& db, const Database* incoming) override;
+  void mark_ready(const Waiters::Name& name);
+  void serve(const Waiters::Name& name, Retry retry);
+
+  Keyspace& keyspace_;
+  Waiters waiters_;
+  std::unordered_map<const Client*, Wait> waits_;
+  std::multimap<Millis, Client*> deadlines_;
+  std::deque<Waiters::Name> ready_;
+};
+
+}  // namespace septet

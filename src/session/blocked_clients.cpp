@@ -1,0 +1,73 @@
+#include "septet/session/blocked_clients.h"
+
+namespace septet {
+
+void BlockedClients::block(Client& client, Words request, Words keys, Type type, Millis deadline) {
+  const auto timeout = deadline == kNever ? deadlines_.end() : deadlines_.emplace(deadline, &client);
+  Wait& wait = waits_.emplace(&client, Wait{SavedRequest(request), type, {}, timeout}).first->second;
+  for (const Word& word : keys) {
+    const Key key(word.text);
+    const Waiters::Row* row = waiters_.find(client.db->index(), key);
+    const bool is_repeated = row != nullptr && row->second.back() == &client;
+    if (!is_repeated) wait.keys.push_back(waiters_.add(client.db->index(), key, &client));
+  }
+  client.set(Client::kBlocked, true);
+  listen(true);
+}
+
+void BlockedClients::release(Client& client) {
+  const auto found = waits_.find(&client);
+  if (found == waits_.end()) return;
+  for (const Waiters::Ticket& ticket : found->second.keys) waiters_.remove(ticket);
+  if (found->second.deadline != deadlines_.end()) deadlines_.erase(found->second.deadline);
+  waits_.erase(found);
+  listen(!waits_.empty());
+  client.set(Client::kBlocked, false);
+  client.link.wake();
+}
+
+void BlockedClients::time_out(Client& client) {
+  client.reply().null_array();
+  release(client);
+}
+
+void BlockedClients::time_out_due(Millis now) {
+  while (next_deadline() < now) time_out(*deadlines_.begin()->second);
+}
+
+void BlockedClients::serve_ready_keys(Retry retry) {
+  for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front(), retry);
+}
+
+void BlockedClients::serve(const Waiters::Name& name, Retry retry) {
+  const Key key(name.key);
+  Waiters::Row* row = waiters_.find(name.db, key);
+  if (row == nullptr) return;
+  // The row goes with its last waiter, so count them instead of looking for its end.
+  auto next = row->second.begin();
+  for (size_t left = row->second.size(); left > 0; --left) {
+    const ValkeyObject* object = keyspace_.database(name.db).peek(key);
+    if (object == nullptr) return;
+    Client& client = **next++;
+    const Wait& wait = waits_.at(&client);
+    if (wait.type == object->type() && !client.has(Client::kCloseNow) && retry(client, wait.request.words())) {
+      release(client);
+    }
+  }
+}
+
+void BlockedClients::key_changed(Database& db, const Key& key, Event /*event*/) {
+  if (const Waiters::Row* row = waiters_.find(db.index(), key)) mark_ready(row->first);
+}
+
+void BlockedClients::replacing(Database& db, const Database* incoming) {
+  if (incoming != nullptr) waiters_.for_each(db.index(), [&](const Waiters::Row& row) { mark_ready(row.first); });
+}
+
+void BlockedClients::mark_ready(const Waiters::Name& name) {
+  // The first may be being served, and then needs another turn.
+  const bool is_repeat = ready_.size() > 1 && ready_.back().db == name.db && ready_.back().key == name.key;
+  if (!is_repeat) ready_.push_back(name);
+}
+
+}  // namespace septet
