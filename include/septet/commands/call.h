@@ -1,0 +1,53 @@
+#pragma once
+
+#include "septet/commands/arguments.h"
+#include "septet/commands/command.h"
+#include "septet/keyspace/database.h"
+#include "septet/resp/reply.h"
+
+namespace septet {
+
+struct Client;
+struct CommandEntry;
+struct Services;
+
+// Who runs a command.
+enum class Caller : uint8_t {
+  kClient,
+  kRetry,        // a blocked client, whose key may be ready
+  kTransaction,  // EXEC
+};
+
+// One run of a command. A command reads all its arguments before it changes anything, and refuses
+// by calling refuse(), which also takes back any reply that it had begun.
+struct Call {
+  // The clock's one reading for this command, or for its whole transaction.
+  Millis now() const { return db.now(); }
+  Random& random() const { return db.random(); }
+
+  // As errors name the command: "get", "config|get".
+  Bytes name() const;
+  // proto-max-bulk-len: the longest string, and the most that one command may ask to be built.
+  size_t max_string_size() const;
+
+  // An error that is routine, and so not worth an exception. The command returns after it.
+  void fail(Bytes text);
+
+  // Takes a timeout in seconds. Returns its deadline, or kNever for 0.
+  Millis next_timeout();
+
+  // Has the client wait until one of `keys` holds a `type`; this command then runs again. At the
+  // deadline it gets a null array. False if it cannot wait here (inside EXEC): the command replies.
+  [[nodiscard]] bool block_on(Words keys, Type type, Millis deadline);
+
+  Arguments args;
+  Reply reply;
+  Database& db;
+  Client& client;
+  const CommandEntry& command;
+  Services& server;
+  Caller caller;
+  bool is_waiting = false;
+};
+
+}  // namespace septet

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+
+#include "septet/commands/call.h"
+
+namespace septet {
+
+// How an argument gives a deadline.
+struct TimeForm {
+  bool operator==(const TimeForm&) const = default;
+
+  int64_t unit_millis;
+  bool is_absolute;
+};
+
+constexpr TimeForm kInSeconds{1000, false};
+constexpr TimeForm kInMillis{1, false};
+constexpr TimeForm kAtSeconds{1000, true};
+constexpr TimeForm kAtMillis{1, true};
+
+// Takes EX, PX, EXAT or PXAT if it is next.
+std::optional<TimeForm> take_time_form(Arguments& args);
+
+// The deadline in absolute milliseconds, which may be past or negative. Refuses an overflow.
+Millis to_deadline(const Call& call, int64_t amount, TimeForm form);
+
+// For SET and its kin, where the amount must be positive.
+Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form);
+
+}  // namespace septet

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "septet/base/budget.h"
+#include "septet/commands/services.h"
+#include "septet/session/client.h"
+
+namespace septet {
+
+// The whole server apart from its sockets and timers: it owns the services, and turns clients' input
+// into their output. Tests drive it in process. The clock, the config and the host outlive it.
+class Engine {
+ public:
+  Engine(Clock& clock, Config& config, Host& host);
+  ~Engine();
+
+  Services& services();
+
+  // The client keeps its address until disconnect().
+  void connect(Client& client);
+  void disconnect(Client& client);
+
+  // See Pipeline::run.
+  size_t run(Client& client, Bytes input, size_t output_limit);
+
+  // There is background work once the clock is past this. kNever while there is none.
+  Millis next_work() const;
+  // One slice of background work.
+  void work(Budget& budget);
+  // Housekeeping, ten times a second.
+  void tick();
+
+ private:
+  struct Parts;
+
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace septet

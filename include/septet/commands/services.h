@@ -1,0 +1,31 @@
+#pragma once
+
+namespace septet {
+
+class BlockedClients;
+class Clients;
+class Clock;
+class CommandTable;
+class Config;
+class Dispatcher;
+class Host;
+class Keyspace;
+class Watches;
+struct ServerStats;
+
+// What commands can reach beyond their own client and database. Only names, so that a command's
+// file includes just the parts that it uses. Engine owns them.
+struct Services {
+  Clock& clock;
+  Config& config;
+  Host& host;
+  ServerStats& stats;
+  Keyspace& keyspace;
+  Clients& clients;
+  Watches& watches;
+  BlockedClients& blocked;
+  const CommandTable& commands;
+  Dispatcher& dispatcher;
+};
+
+}  // namespace septet

@@ -1,0 +1,37 @@
+#include "septet/commands/call.h"
+
+#include <cmath>
+
+#include "septet/base/errors/dispatch.h"
+#include "septet/commands/command_table.h"
+#include "septet/commands/server_stats.h"
+#include "septet/commands/services.h"
+#include "septet/config/config.h"
+#include "septet/session/blocked_clients.h"
+
+namespace septet {
+
+Bytes Call::name() const { return command.full_name; }
+
+size_t Call::max_string_size() const { return server.config.settings().max_bulk_length; }
+
+void Call::fail(Bytes text) {
+  reply.error(text);
+  server.stats.count_error(text);
+  ++command.stats.failed_calls;
+}
+
+Millis Call::next_timeout() {
+  const long double millis = std::ceil(to_long_double(args.next(), errors::kTimeoutNotFloat) * 1000);
+  if (millis < 0) refuse(errors::kTimeoutNegative);
+  if (millis > static_cast<long double>(INT64_MAX - now())) refuse(errors::kTimeoutOutOfRange);
+  return millis == 0 ? kNever : now() + static_cast<Millis>(millis);
+}
+
+bool Call::block_on(Words keys, Type type, Millis deadline) {
+  if (caller == Caller::kClient) server.blocked.block(client, args.words(), keys, type, deadline);
+  is_waiting = caller == Caller::kClient || caller == Caller::kRetry;
+  return is_waiting;
+}
+
+}  // namespace septet

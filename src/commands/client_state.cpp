@@ -1,0 +1,28 @@
+#include "septet/commands/client_state.h"
+
+#include "septet/config/config.h"
+#include "septet/session/blocked_clients.h"
+#include "septet/session/watches.h"
+
+namespace septet {
+
+bool is_plain_client_text(Bytes text) {
+  return std::all_of(text.begin(), text.end(), [](char c) { return c > ' ' && c <= '~'; });
+}
+
+void discard_transaction(Services& services, Client& client) {
+  client.transaction.reset();
+  client.set(Client::kInTransaction, false);
+  services.watches.forget(client);
+}
+
+void reset_client(Services& services, Client& client) {
+  discard_transaction(services, client);
+  services.blocked.release(client);
+  client.protocol = Protocol::kResp2;
+  client.db = &services.keyspace.database(0);
+  client.name.clear();
+  client.set(Client::kStranger, !services.config.settings().password.empty());
+}
+
+}  // namespace septet

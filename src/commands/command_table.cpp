@@ -1,0 +1,77 @@
+#include "septet/commands/command_table.h"
+
+#include <algorithm>
+
+#include "septet/commands/call.h"
+
+namespace septet {
+namespace {
+
+// <container> HELP
+void container_help(Call& call) {
+  const CommandEntry& container = *call.command.parent;
+  call.reply.array(1 + 2 * container.children.size());
+  call.reply.simple(to_upper(container.name) + " <subcommand> [<arg> [value] [opt] ...]. Subcommands are:");
+  for (const CommandEntry* child : container.children) {
+    call.reply.simple(to_upper(child->name) + (child->usage.empty() ? "" : " ") + std::string(child->usage));
+    call.reply.simple("    " + std::string(child->summary));
+  }
+}
+
+constexpr Command kHelpSubcommand{
+    .name = "help", .run = container_help, .arity = 2, .flags = kLoading | kStale, .summary = "Prints this help."};
+
+uint32_t categories_of_flags(uint64_t flags) {
+  const auto when = [&](uint64_t flag, uint32_t categories) { return (flags & flag) != 0 ? categories : 0; };
+  return when(kWrite, kWriteCategory) | when(kReadOnly, kReadCategory) |
+         when(kAdmin, kAdminCategory | kDangerousCategory) | when(kPubSub, kPubSubCategory) |
+         when(kBlocking, kBlockingCategory) | ((flags & kFast) != 0 ? kFastCategory : kSlowCategory);
+}
+
+}  // namespace
+
+void for_each_key(const Command& command, Words words, KeyVisitor visit) {
+  if (command.find_keys != nullptr) return command.find_keys(words, visit);
+  for_each_listed_key(command, words, visit);
+}
+
+void CommandTable::add(const CommandFamily& family) {
+  for (const Command& command : family.commands) {
+    CommandEntry& entry = add_entry(command, family, nullptr);
+    for (const Command& subcommand : command.subcommands) add_entry(subcommand, family, &entry);
+    if (!command.subcommands.empty()) add_entry(kHelpSubcommand, family, &entry);
+
+    const Bytes name = command.name;
+    const bool is_plain = name.size() <= 8 && std::all_of(name.begin(), name.end(), [](char c) { return c >= 'a'; });
+    size_t at = home_of(digest_of(name));
+    while (slots_[at].entry != nullptr) at = (at + 1) % kSlots;
+    slots_[at] = {digest_of(name), is_plain ? name.size() : 0, &entry};
+  }
+}
+
+CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamily& family, CommandEntry* parent) {
+  CommandEntry& entry = entries_.emplace_back(CommandEntry{command});
+  entry.id = entries_.size() - 1;
+  entry.full_name = (parent != nullptr ? parent->full_name + '|' : "") + std::string(command.name);
+  entry.group = family.group;
+  entry.categories |= categories_of_flags(command.flags) |
+                      (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);
+  entry.parent = parent;
+  if (parent != nullptr) parent->children.push_back(&entry);
+  return entry;
+}
+
+const CommandEntry* CommandTable::find_child(const CommandEntry& parent, Bytes name) {
+  for (const CommandEntry* child : parent.children) {
+    if (is_word(name, child->name)) return child;
+  }
+  return nullptr;
+}
+
+const CommandEntry* CommandTable::find_full_name(Bytes full_name) const {
+  const size_t bar = full_name.find('|');
+  const CommandEntry* entry = find(full_name.substr(0, bar));
+  return entry == nullptr || bar == Bytes::npos ? entry : find_child(*entry, full_name.substr(bar + 1));
+}
+
+}  // namespace septet

@@ -1,0 +1,28 @@
+#include "septet/commands/deadlines.h"
+
+namespace septet {
+
+std::optional<TimeForm> take_time_form(Arguments& args) {
+  if (args.take("ex")) return kInSeconds;
+  if (args.take("px")) return kInMillis;
+  if (args.take("exat")) return kAtSeconds;
+  if (args.take("pxat")) return kAtMillis;
+  return std::nullopt;
+}
+
+Millis to_deadline(const Call& call, int64_t amount, TimeForm form) {
+  Millis deadline = 0;
+  if (__builtin_mul_overflow(amount, form.unit_millis, &deadline) ||
+      __builtin_add_overflow(deadline, form.is_absolute ? 0 : call.now(), &deadline)) {
+    refuse(errors::kInvalidExpireTime, call.name());
+  }
+  return deadline;
+}
+
+Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form) {
+  const int64_t number = to_integer(amount);
+  if (number <= 0) refuse(errors::kInvalidExpireTime, call.name());
+  return to_deadline(call, number, form);
+}
+
+}  // namespace septet

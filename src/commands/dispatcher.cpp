@@ -1,0 +1,128 @@
+#include "septet/commands/dispatcher.h"
+
+#include "septet/base/errors/dispatch.h"
+#include "septet/commands/client_state.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/session/blocked_clients.h"
+
+namespace septet {
+namespace {
+
+// A long pipeline reads the clock again once this much time has passed.
+constexpr double kMicrosPerClockReading = 200;
+
+std::string describe_unknown_command(const CommandTable& table, Words words) {
+  constexpr size_t kMostShown = 128;
+  const auto shown = [](Bytes text, size_t room) { return text.substr(0, std::min(room, text.find('\0'))); };
+  if (table.find(words[0].text) != nullptr) {
+    return fmt::format(errors::kUnknownSubcommand, shown(words[1].text, kMostShown), to_upper(words[0].text));
+  }
+  std::string arguments;
+  for (size_t i = 1; i < words.size() && arguments.size() < kMostShown; ++i) {
+    arguments += fmt::format("'{}' ", shown(words[i].text, kMostShown - arguments.size()));
+  }
+  return fmt::format(errors::kUnknownCommand, shown(words[0].text, kMostShown), arguments);
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(Services& services)
+    : services_(services),
+      ticks_per_clock_reading_(static_cast<uint64_t>(kMicrosPerClockReading * ticks_per_microsecond())) {}
+
+void Dispatcher::start_timing() { last_ticks_ = read_ticks(); }
+
+void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words words) {
+  if (last_ticks_ - clock_read_at_ > ticks_per_clock_reading_) {
+    clock_read_at_ = last_ticks_;
+    services_.clock.refresh();
+  }
+  client.last_command = command != nullptr ? command->full_name : Bytes();
+  const bool is_routine = command != nullptr && command->accepts(words.size()) && !client.has(Client::kRestricted) &&
+                          (command->flags & kProtected) == 0;
+  if (!is_routine && !admit(client, command, words)) return;
+  execute(client, *command, words, Caller::kClient);
+  if (services_.blocked.has_ready_keys()) serve_blocked_clients();
+}
+
+bool Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
+  Call call{.args = {words, command.parent != nullptr ? 2U : 1U},
+            .reply = client.reply(),
+            .db = *client.db,
+            .client = client,
+            .command = command,
+            .server = services_,
+            .caller = caller};
+  const uint64_t started = last_ticks_;
+  const Reply::Start start = call.reply.start();
+  try {
+    command.run(call);
+  } catch (const CommandError& error) {
+    call.reply.undo(start);
+    call.fail(error.what());
+  }
+  last_ticks_ = read_ticks();
+  command.stats.ticks += last_ticks_ - started;
+  if (call.is_waiting) return false;
+  ++command.stats.calls;
+  ++services_.stats.commands;
+  return true;
+}
+
+void Dispatcher::serve_blocked_clients() {
+  services_.blocked.serve_ready_keys([this](Client& client, Words words) {
+    return execute(client, *services_.commands.resolve(words), words, Caller::kRetry);
+  });
+}
+
+[[gnu::noinline]] bool Dispatcher::admit(Client& client, const CommandEntry* command, Words words) {
+  if (const std::optional<std::string> objection = find_objection(client, command, words)) {
+    reject(client, command, *objection);
+    return false;
+  }
+  if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
+  queue(client, *command, words);
+  return false;
+}
+
+std::optional<std::string> Dispatcher::find_objection(const Client& client, const CommandEntry* command,
+                                                      Words words) const {
+  if (command == nullptr) return describe_unknown_command(services_.commands, words);
+  if (!command->accepts(words.size())) return fmt::format(errors::kWrongArity, command->full_name);
+  if ((command->flags & kProtected) != 0) {
+    const Permission permission = services_.config.settings().debug_command;
+    if (permission == Permission::kNo || (permission == Permission::kLocal && !client.peer.is_local)) {
+      return std::string(errors::kDebugNotAllowed);
+    }
+  }
+  if (client.has(Client::kStranger) && (command->flags & kNoAuth) == 0) return std::string(errors::kNoAuth);
+  if (client.has(Client::kInTransaction) && (command->flags & kNoMulti) != 0) {
+    return std::string(errors::kNotInTransaction);
+  }
+  return std::nullopt;
+}
+
+void Dispatcher::reject(Client& client, const CommandEntry* command, Bytes text) {
+  std::string aborted;
+  if (command != nullptr) ++command->stats.rejected_calls;
+  if (command != nullptr && command->name == "exec") {
+    discard_transaction(services_, client);
+    text = aborted = fmt::format(errors::kExecRefused, text.starts_with("ERR ") ? text.substr(4) : text);
+  } else if (client.transaction) {
+    client.transaction->is_refused = true;
+  }
+  client.reply().error(text);
+  services_.stats.count_error(text);
+}
+
+void Dispatcher::queue(Client& client, const CommandEntry& command, Words words) {
+  Transaction& transaction = *client.transaction;
+  if (!transaction.is_refused) {
+    transaction.bytes += transaction.requests.emplace_back(words).bytes();
+    transaction.command_flags |= command.flags;
+  }
+  client.reply().simple("QUEUED");
+}
+
+}  // namespace septet

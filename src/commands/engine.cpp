@@ -1,0 +1,86 @@
+#include "septet/commands/engine.h"
+
+#include "septet/commands/client_state.h"
+#include "septet/commands/dispatcher.h"
+#include "septet/commands/families.h"
+#include "septet/commands/pipeline.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/session/blocked_clients.h"
+#include "septet/session/clients.h"
+#include "septet/session/watches.h"
+
+namespace septet {
+
+struct Engine::Parts {
+  Parts(Clock& wall_clock, Config& settings, Host& process) : clock(wall_clock), config(settings), host(process) {}
+
+  Clock& clock;
+  Config& config;
+  Host& host;
+  ServerStats stats;
+  Keyspace keyspace{clock, config.settings().keyspace};
+  Clients clients;
+  Watches watches{keyspace, clock};
+  BlockedClients blocked{keyspace};
+  CommandTable commands;
+  Services services{
+      .clock = clock,
+      .config = config,
+      .host = host,
+      .stats = stats,
+      .keyspace = keyspace,
+      .clients = clients,
+      .watches = watches,
+      .blocked = blocked,
+      .commands = commands,
+      .dispatcher = dispatcher,
+  };
+  Dispatcher dispatcher{services};
+  Pipeline pipeline{services};
+};
+
+Engine::Engine(Clock& clock, Config& config, Host& host) : parts_(std::make_unique<Parts>(clock, config, host)) {
+  add_command_families(parts_->commands);
+}
+
+Engine::~Engine() = default;
+
+Services& Engine::services() { return parts_->services; }
+
+void Engine::connect(Client& client) {
+  parts_->clock.refresh();
+  client.connected_at = client.last_active = parts_->clock.now();
+  parts_->clients.add(client);
+  reset_client(parts_->services, client);
+  ++parts_->stats.connections;
+}
+
+void Engine::disconnect(Client& client) {
+  reset_client(parts_->services, client);
+  parts_->clients.remove(client);
+}
+
+size_t Engine::run(Client& client, Bytes input, size_t output_limit) {
+  const size_t used = parts_->pipeline.run(client, input, output_limit);
+  client.last_active = parts_->clock.now();
+  return used;
+}
+
+Millis Engine::next_work() const {
+  if (parts_->keyspace.reclaimer().pending() > 0) return 0;
+  return std::min(parts_->keyspace.next_deadline(), parts_->blocked.next_deadline());
+}
+
+void Engine::work(Budget& budget) {
+  parts_->clock.refresh();
+  parts_->blocked.time_out_due(parts_->clock.now());
+  parts_->keyspace.expire_due(budget);
+  parts_->keyspace.reclaimer().run(budget);
+  parts_->dispatcher.start_timing();
+  parts_->dispatcher.serve_blocked_clients();
+}
+
+void Engine::tick() { parts_->clock.refresh(); }
+
+}  // namespace septet

@@ -1,0 +1,34 @@
+#include "septet/commands/families.h"
+
+#include "septet/commands/command_table.h"
+
+// clang-format off
+#define SEPTET_COMMAND_FAMILIES(FAMILY) \
+  FAMILY(string_commands)               \
+  FAMILY(string_edit_commands)          \
+  FAMILY(lcs_commands)                  \
+  FAMILY(key_commands)                  \
+  FAMILY(expire_commands)               \
+  FAMILY(key_scan_commands)             \
+  FAMILY(database_commands)             \
+  FAMILY(transaction_commands)          \
+  FAMILY(connection_commands)           \
+  FAMILY(client_commands)               \
+  FAMILY(config_commands)               \
+  FAMILY(info_commands)                 \
+  FAMILY(server_commands)
+// clang-format on
+
+namespace septet {
+
+#define DECLARE(family) CommandFamily family();
+SEPTET_COMMAND_FAMILIES(DECLARE)
+#undef DECLARE
+
+void add_command_families(CommandTable& table) {
+#define ADD(family) table.add(family());
+  SEPTET_COMMAND_FAMILIES(ADD)
+#undef ADD
+}
+
+}  // namespace septet

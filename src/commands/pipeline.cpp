@@ -1,0 +1,102 @@
+#include "septet/commands/pipeline.h"
+
+#include "septet/base/log.h"
+#include "septet/commands/dispatcher.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/keyspace/keyspace.h"
+#include "septet/memory/allocator.h"
+#include "septet/session/client.h"
+
+namespace septet {
+
+size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
+  const auto may_run = [&] { return !client.has(Client::kHeld) && client.output.size() <= output_limit; };
+  const char* done = input.begin();
+  while (done != input.end() && may_run()) {
+    const RequestParser::Status status = parse_batch(client, {done, input.end()});
+    if (request_count_ == 0) {
+      if (status == RequestParser::Status::kMalformed) {
+        log::verbose("Closing {}: {}", client.peer.address, quote(parser_.error()));
+        client.reply().error(parser_.error());
+        services_.stats.count_error(parser_.error());
+        client.set(Client::kCloseAfterReply, true);
+      }
+      break;
+    }
+    // A lone lookup has no other miss to overlap with.
+    if (hint_count_ > 1) prefetch(*client.db);
+    services_.dispatcher.start_timing();
+    const Words words = parser_.words();
+    for (const Request& request : std::span(requests_).first(request_count_)) {
+      if (request.word_count > 0) {
+        services_.dispatcher.dispatch(client, request.command, words.subspan(request.first_word, request.word_count));
+      }
+      done = request.end;
+      if (!may_run()) break;
+    }
+    services_.keyspace.keep_up(request_count_);
+  }
+  parser_.clear();
+  return done - input.begin();
+}
+
+// A request that is incomplete or malformed counts only at the front of a batch: those before it may
+// hold the client, or change its limits.
+RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
+  const RequestLimits limits{services_.config.settings().max_bulk_length, client.has(Client::kStranger)};
+  // A stranger's request may be AUTH, after which other limits apply.
+  const size_t most_requests = limits.is_stranger ? 1 : kMaxRequests;
+  parser_.clear();
+  request_count_ = hint_count_ = 0;
+  while (!input.empty() && request_count_ < most_requests && hint_count_ < kMaxKeys / 2) {
+    const size_t first_word = parser_.words().size();
+    PartialRequest later;
+    const RequestParser::Status status =
+        parser_.parse(input, limits, request_count_ == 0 ? client.partial_request : later);
+    if (status != RequestParser::Status::kComplete) return status;
+    const std::span<Word> words = parser_.words().subspan(first_word);
+    const CommandEntry* command = words.empty() ? nullptr : services_.commands.resolve(words);
+    if (command != nullptr) note_keys(*client.db, *command, words);
+    requests_[request_count_++] = {command, first_word, words.size(), input.begin()};
+  }
+  return RequestParser::Status::kComplete;
+}
+
+void Pipeline::note_keys(const Database& db, const CommandEntry& command, std::span<Word> words) {
+  const auto hash_word = [&](size_t index) { return words[index].hash = hash_bytes(words[index].text); };
+  const size_t first_hint = hint_count_;
+  for_each_listed_key(command, words, [&](size_t index, uint16_t /*use*/) {
+    if (hint_count_ == kMaxKeys) return;
+    const uint64_t hash = hash_word(index);
+    db.tables().keys.prefetch(hash);
+    hints_[hint_count_++] = {.key_hash = hash, .for_deadline = (command.flags & kEndsDeadline) != 0};
+  });
+  const auto member = static_cast<size_t>(static_cast<uint8_t>(command.member));
+  if (member != 0 && member < words.size() && hint_count_ > first_hint)
+    hints_[first_hint].member_hash = hash_word(member);
+}
+
+void Pipeline::prefetch(const Database& db) {
+  const std::span<Hint> hints = std::span(hints_).first(hint_count_);
+  for (Hint& hint : hints) {
+    hint.object = db.tables().keys.guess(hint.key_hash);
+    if (hint.object == nullptr) continue;
+    __builtin_prefetch(hint.object);
+    __builtin_prefetch(reinterpret_cast<const char*>(hint.object) + memory::kCacheLine);
+  }
+  bool has_members = false;
+  for (Hint& hint : hints) {
+    if (hint.object != nullptr) db.prefetch_value(*hint.object, hint.for_deadline);
+    if (hint.object == nullptr || !hint.object->is_structure()) hint.member_hash = 0;
+    has_members |= hint.member_hash != 0;
+  }
+  if (!has_members) return;
+  for (const PrefetchStep step : {PrefetchStep::kBlock, PrefetchStep::kElement}) {
+    for (const Hint& hint : hints) {
+      if (hint.member_hash != 0) hint.object->structure().prefetch(hint.member_hash, step);
+    }
+  }
+}
+
+}  // namespace septet
