@@ -36,7 +36,7 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_library(JEMALLOC_LIBRARY jemalloc REQUIRED)
 
 # One library per folder. Each links the one before it, so dependencies run one way.
-set(SEPTET_LAYERS base memory table values)
+set(SEPTET_LAYERS base memory table values keyspace resp config session commands net server)
 foreach(layer IN LISTS SEPTET_LAYERS)
   file(GLOB sources CONFIGURE_DEPENDS src/${layer}/*.cpp)
   add_library(septet_${layer} STATIC ${sources})
@@ -51,11 +51,16 @@ if(NOT SEPTET_SANITIZE)
   target_link_libraries(septet_memory PUBLIC ${JEMALLOC_LIBRARY})
 endif()
 
+target_compile_definitions(septet_base PUBLIC SEPTET_VERSION="${PROJECT_VERSION}")
+target_include_directories(septet_net SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})
+target_link_libraries(septet_net PUBLIC Threads::Threads)
+
+add_executable(septet-server src/main.cpp)
+target_link_libraries(septet-server PRIVATE septet_server CLI11::CLI11)
+# CLI11 runs once and is slow to optimise.
+set_source_files_properties(src/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
 if(SEPTET_TESTS)
   enable_testing()
   add_subdirectory(tests)
-endif()
-
-if(SEPTET_BENCHMARKS)
-  add_subdirectory(tools)
 endif()

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+
+#include "septet/net/socket_watch.h"
+#include "septet/net/transport.h"
+#include "septet/session/client.h"
+
+namespace septet {
+
+class Connections;
+
+// One client's socket: reads its input, has the engine run it, and writes its output. It holds no
+// buffer of its own unless bytes are left waiting.
+class Connection final : Link, SocketWatch::Handler {
+ public:
+  Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer);
+  ~Connection();
+
+  Client& client() { return client_; }
+
+  // The turn that wake() asked for. False once the connection is over.
+  bool resume();
+
+ private:
+  void readable() override;
+  void writable() override;
+  void wake() override;
+  size_t input_size() const override { return input_.size() - input_used_; }
+  size_t input_capacity() const override { return input_.capacity(); }
+
+  void serve();
+  Bytes receive();
+  void run(Bytes fresh);
+  void keep_waiting_input(Bytes left, bool is_own);
+  void send();
+  bool is_over() const;
+
+  Connections& owner_;
+  std::unique_ptr<Transport> transport_;
+  Buffer input_;
+  size_t input_used_ = 0;
+  bool may_read_ = false;
+  bool may_write_ = true;
+  bool is_throttled_ = false;  // whole requests wait for the output to drain
+  bool has_input_ended_ = false;
+  bool is_woken_ = false;
+  Client client_;
+  SocketWatch watch_;
+};
+
+}  // namespace septet

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <unordered_map>
+#include <vector>
+
+#include "septet/commands/engine.h"
+#include "septet/net/transport.h"
+
+namespace asio {
+class io_context;
+}
+
+namespace septet {
+
+class Connection;
+
+// Owns the open connections, and what they share.
+class Connections {
+ public:
+  // `after_turn` is called whenever commands may have run.
+  Connections(asio::io_context& loop, Engine& engine, std::function<void()> after_turn);
+  ~Connections();
+
+  // Serves a newly accepted socket, or tells it why not and closes it.
+  void accept(std::unique_ptr<Transport> transport, Peer peer);
+
+ private:
+  friend Connection;
+
+  // Gives the connection a turn once those that are ready now have had theirs.
+  void wake(Connection& connection);
+  void resume_woken();
+
+  asio::io_context& loop_;
+  Engine& engine_;
+  Services& services_;
+  std::function<void()> after_turn_;
+  Buffer shared_input_;
+  Buffer shared_output_;
+  std::vector<Connection*> woken_;
+  std::unordered_map<const Connection*, std::unique_ptr<Connection>> open_;
+};
+
+}  // namespace septet

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <asio/io_context.hpp>
+#include <asio/steady_timer.hpp>
+
+#include "septet/commands/engine.h"
+
+namespace septet {
+
+// Gives the engine's background work its slices: at once while there is a backlog, with clients served
+// between them, and otherwise by a timer that is set for the next deadline.
+class Scheduler {
+ public:
+  Scheduler(asio::io_context& loop, Engine& engine);
+
+  // Call after anything that may have brought work nearer.
+  void update() {
+    if (const Millis due = engine_.next_work(); due < armed_for_) arm(due);
+  }
+
+ private:
+  void arm(Millis due);
+  void run_slice();
+  void tick();
+
+  asio::io_context& loop_;
+  Engine& engine_;
+  asio::steady_timer work_timer_;
+  asio::steady_timer tick_timer_;
+  Millis armed_for_ = INT64_MAX;
+};
+
+}  // namespace septet

@@ -1,0 +1,145 @@
+#include "septet/net/connection.h"
+
+#include <array>
+
+#include "septet/base/log.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/net/connections.h"
+
+namespace septet {
+namespace {
+
+// One turn reads and writes about this much at most, and then lets other connections have theirs.
+constexpr size_t kReadSize = 64 * kKiB;
+constexpr size_t kMostWrittenPerTurn = kMiB;
+
+// Back-pressure: a client's requests wait while its unsent output is larger than this plus its waiting
+// input. Reading goes on, since many clients send a whole pipeline before they read. So a client that
+// does not read costs about twice what it has sent, however large the replies that it asked for.
+constexpr size_t kOutputAllowance = 256 * kKiB;
+
+}  // namespace
+
+Connection::Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer)
+    : owner_(owner),
+      transport_(std::move(transport)),
+      client_(*this, std::move(peer)),
+      watch_(owner.loop_, transport_->descriptor(), *this) {
+  owner_.engine_.connect(client_);
+}
+
+Connection::~Connection() {
+  is_woken_ = true;
+  owner_.engine_.disconnect(client_);
+}
+
+void Connection::readable() {
+  may_read_ = true;
+  // Otherwise a turn is coming anyway, and two would be unfair to the others.
+  if (!is_woken_) serve();
+}
+
+void Connection::writable() {
+  if (!std::exchange(may_write_, true) && !is_woken_) serve();
+}
+
+void Connection::wake() {
+  if (!std::exchange(is_woken_, true)) owner_.wake(*this);
+}
+
+bool Connection::resume() {
+  if (is_over()) return false;
+  is_woken_ = false;
+  serve();
+  return true;
+}
+
+void Connection::serve() {
+  if (!client_.has(Client::kCloseNow)) {
+    client_.output.borrow(owner_.shared_output_);
+    run(may_read_ ? receive() : Bytes());
+    send();
+    client_.output.give_back(owner_.shared_output_);
+  }
+  const bool may_go_on = may_write_ && (is_throttled_ || !client_.output.empty());
+  if (may_read_ || may_go_on || is_over()) wake();
+  owner_.after_turn_();
+}
+
+// Reads once. Returns the new bytes if they are in the shared buffer, as they are unless others wait.
+Bytes Connection::receive() {
+  const bool is_shared = input_size() == 0;
+  Buffer& buffer = is_shared ? owner_.shared_input_ : input_;
+  char* end = buffer.make_room(kReadSize);
+  // A large request is taken in steps that grow with it.
+  const size_t wanted = std::min(buffer.room(), std::clamp(input_size(), kReadSize, kMiB));
+  const Transport::Result result = transport_->read({end, wanted});
+  may_read_ = result.state == Transport::State::kMore;
+  has_input_ended_ |= result.state == Transport::State::kEnded;
+  ServerStats& stats = owner_.services_.stats;
+  stats.input_bytes += result.size;
+  ++stats.reads;
+  if (is_shared) return {end, result.size};
+  input_.set_end(end + result.size);
+  return {};
+}
+
+void Connection::run(Bytes fresh) {
+  const bool is_own = fresh.empty();
+  const Bytes input = is_own ? input_.view().substr(input_used_) : fresh;
+  if (input.empty()) return;
+  // Each turn adds a bounded amount, even when a backlog of input would allow more.
+  const size_t output_limit = kOutputAllowance + std::min(input.size(), client_.output.size());
+  const size_t used = owner_.engine_.run(client_, input, output_limit);
+  is_throttled_ = used < input.size() && client_.output.size() > output_limit;
+  keep_waiting_input(client_.has(Client::kCloseAfterReply) ? Bytes() : input.substr(used), is_own);
+
+  const size_t waiting = input_size() + (client_.transaction ? client_.transaction->bytes : 0);
+  const size_t limit = client_.has(Client::kStranger) ? kMiB : owner_.services_.config.settings().max_query_buffer;
+  if (waiting > limit) {
+    log::warning("Closing {}: {} bytes of input are waiting, over client-query-buffer-limit", client_.peer.address,
+                 waiting);
+    ++owner_.services_.stats.query_buffer_disconnections;
+    client_.close_now();
+  }
+}
+
+void Connection::keep_waiting_input(Bytes left, bool is_own) {
+  if (is_own && left.size() > input_.capacity() / 4) {
+    input_used_ = input_.size() - left.size();
+  } else if (is_own || !left.empty()) {
+    Buffer kept;
+    kept.append(left);
+    input_ = std::move(kept);
+    input_used_ = 0;
+  }
+}
+
+void Connection::send() {
+  Output& output = client_.output;
+  ServerStats& stats = owner_.services_.stats;
+  for (size_t written = 0; may_write_ && !output.empty() && written < kMostWrittenPerTurn;) {
+    if (client_.has(Client::kCloseNow)) return;
+    std::array<Bytes, PlainTransport::kMaxRuns> runs;
+    const Transport::Result result = transport_->write(std::span(runs).first(output.gather(runs)));
+    output.consume(result.size);
+    written += result.size;
+    stats.output_bytes += result.size;
+    ++stats.writes;
+    if (result.state == Transport::State::kEnded) return client_.close_now();
+    if (result.state == Transport::State::kWaiting) {
+      may_write_ = false;
+      watch_.watch_writes();
+    }
+  }
+}
+
+bool Connection::is_over() const {
+  if (client_.has(Client::kCloseNow)) return true;
+  // A client that has stopped sending still gets the replies that it is due, but waits for no key.
+  if (has_input_ended_ && client_.has(Client::kBlocked)) return true;
+  return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
+}
+
+}  // namespace septet

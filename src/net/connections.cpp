@@ -1,0 +1,58 @@
+#include "septet/net/connections.h"
+
+#include <asio/post.hpp>
+
+#include "septet/base/errors/connection.h"
+#include "septet/base/log.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/net/connection.h"
+#include "septet/session/clients.h"
+
+namespace septet {
+namespace {
+
+// Why this peer may not connect, or empty.
+Bytes find_connection_objection(Services& services, const Peer& peer) {
+  const Settings& settings = services.config.settings();
+  if (services.clients.size() >= static_cast<size_t>(settings.max_clients)) return errors::kMaxClients;
+  if (settings.protected_mode && settings.password.empty() && !peer.is_local) return errors::kProtectedMode;
+  return {};
+}
+
+}  // namespace
+
+Connections::Connections(asio::io_context& loop, Engine& engine, std::function<void()> after_turn)
+    : loop_(loop), engine_(engine), services_(engine.services()), after_turn_(std::move(after_turn)) {}
+
+Connections::~Connections() = default;
+
+void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
+  if (const Bytes objection = find_connection_objection(services_, peer); !objection.empty()) {
+    const std::array<Bytes, 3> reply = {"-", objection, "\r\n"};
+    transport->write(reply);
+    ++services_.stats.rejected_connections;
+    return;
+  }
+  log::verbose("Accepted {}", peer.address);
+  try {
+    auto connection = std::make_unique<Connection>(*this, std::move(transport), std::move(peer));
+    open_.emplace(connection.get(), std::move(connection));
+  } catch (const std::system_error& error) {
+    log::warning("Could not serve a new connection: {}", error.what());
+    ++services_.stats.rejected_connections;
+  }
+}
+
+void Connections::wake(Connection& connection) {
+  if (woken_.empty()) asio::post(loop_, [this] { resume_woken(); });
+  woken_.push_back(&connection);
+}
+
+void Connections::resume_woken() {
+  for (Connection* connection : std::exchange(woken_, {})) {
+    if (!connection->resume()) open_.erase(connection);
+  }
+}
+
+}  // namespace septet

@@ -1,0 +1,56 @@
+#include "septet/server/scheduler.h"
+
+#include <asio/post.hpp>
+
+#include "septet/memory/allocator.h"
+
+namespace septet {
+namespace {
+
+constexpr int64_t kSliceMicros = 400;
+constexpr std::chrono::milliseconds kTickPeriod(100);
+
+}  // namespace
+
+Scheduler::Scheduler(asio::io_context& loop, Engine& engine)
+    : loop_(loop), engine_(engine), work_timer_(loop), tick_timer_(loop) {
+  tick();
+}
+
+void Scheduler::arm(Millis due) {
+  const int64_t now_micros = engine_.services().clock.read_micros();
+  if (due < now_micros / 1000) {
+    armed_for_ = INT64_MIN;
+    work_timer_.cancel();
+    asio::post(loop_, [this] { run_slice(); });
+  } else if (due - now_micros / 1000 <= 2 * kTickPeriod.count()) {
+    armed_for_ = due;
+    work_timer_.expires_after(std::chrono::microseconds((due + 1) * 1000 - now_micros));
+    work_timer_.async_wait([this](const asio::error_code& error) {
+      if (!error) run_slice();
+    });
+  } else {
+    // A tick sets the timer when it is near. So a step of the wall clock is noticed, too.
+    armed_for_ = due;
+  }
+}
+
+void Scheduler::run_slice() {
+  Budget budget = Budget::of_micros(kSliceMicros);
+  engine_.work(budget);
+  armed_for_ = INT64_MAX;
+  update();
+}
+
+void Scheduler::tick() {
+  memory::trim();
+  engine_.tick();
+  if (armed_for_ != INT64_MIN) armed_for_ = INT64_MAX;
+  update();
+  tick_timer_.expires_after(kTickPeriod);
+  tick_timer_.async_wait([this](const asio::error_code& error) {
+    if (!error) tick();
+  });
+}
+
+}  // namespace septet
