@@ -64,3 +64,7 @@ if(SEPTET_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+if(SEPTET_BENCHMARKS)
+  add_subdirectory(tools)
+endif()

@@ -3,6 +3,8 @@ find_library(HIREDIS_LIBRARY hiredis REQUIRED)
 
 # Optimising test code would take far longer than running it.
 add_compile_options(-O0)
+# Large folders are compiled in parts, so that every core has work.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})

@@ -1,0 +1,74 @@
+"""Server CPU time per request."""
+
+from __future__ import annotations
+
+import itertools
+import statistics
+import subprocess
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from .data import sets
+from .group import Figures
+from .harness import Server
+
+
+def cpu_per_request(
+    commands: list[str], rows: dict[str, tuple[int, int, str]], prepare: Callable[[Server], None], *flags: str
+) -> list[Figures]:
+    """Median server CPU per request over five interleaved rounds. CPU, not requests a second:
+    on one core redis-benchmark saturates before a fast server does."""
+    samples: list[dict[str, list[float]]] = [{} for _ in commands]
+    with ExitStack() as stack:
+        servers = [stack.enter_context(Server(command, *flags)) for command in commands]
+        for server in servers:
+            prepare(server)
+        for name, (pipeline, requests, arguments) in rows.items():
+            for _, (server, taken) in itertools.product(range(5), zip(servers, samples)):
+                before = server.cpu_ns()
+                load = server.benchmark("-c", 50, "-P", pipeline, "-n", requests, *arguments.split())
+                if subprocess.run(load, capture_output=True, timeout=300).returncode == 0:
+                    taken.setdefault(name, []).append((server.cpu_ns() - before) / requests)
+    return [{name: statistics.median(runs) for name, runs in taken.items() if len(runs) == 5} for taken in samples]
+
+
+def fill(server: Server, keys: int) -> None:
+    if server.client("DBSIZE") == 0:  # A model server with no keyspace says OK.
+        server.client.load(sets(range(keys), 64, 64))
+
+
+def speed(commands: list[str]) -> list[Figures]:
+    """Random keys among 3M, with 64-byte values."""
+    keys = 3_000_000
+    any_key = "key:__rand_int__"
+    rows = {
+        "GET, pipeline 128 (ns)": (128, 1_280_000, f"-r {keys} -t get"),
+        "SET, pipeline 128 (ns)": (128, 1_280_000, f"-r {keys} -d 64 -t set"),
+        "GET, pipeline 16 (ns)": (16, 400_000, f"-r {keys} -t get"),
+        "SET, pipeline 16 (ns)": (16, 400_000, f"-r {keys} -d 64 -t set"),
+        "GET, no pipeline (ns)": (1, 30_000, f"-r {keys} -t get"),
+        "MGET of 100, no pipeline (ns)": (1, 10_000, f"-r {keys} MGET " + f"{any_key} " * 100),
+        "SET EX, pipeline 128 (ns)": (128, 640_000, f"-r {keys} SET {any_key} {'x' * 64} EX 3600"),
+    }
+    return cpu_per_request(commands, rows, lambda server: fill(server, keys))
+
+
+def types_speed(commands: list[str]) -> list[Figures]:
+    """Deep pipelines, so that the data structure is measured and not the kernel."""
+    rows = {
+        "HSET into 1M fields (ns)": (128, 640_000, "-r 1000000 HSET h f:__rand_int__ 0123456789"),
+        "HSET into small hashes (ns)": (128, 640_000, "-r 200000 HSET h:__rand_int__ name 0123456789 city abcdef"),
+        "SADD into 1M members (ns)": (128, 640_000, "-r 1000000 SADD s m:__rand_int__"),
+        "ZADD into 1M members (ns)": (128, 256_000, "-r 1000000 ZADD z __rand_int__ m:__rand_int__"),
+        "ZRANK in 1M members (ns)": (128, 256_000, "-r 1000000 ZRANK z m:__rand_int__"),
+        "LPUSH (ns)": (128, 640_000, "LPUSH l 0123456789"),
+        "LRANGE of 100 (ns)": (16, 40_000, "LRANGE l 0 99"),
+    }
+    return cpu_per_request(commands, rows, lambda server: None)
+
+
+def evict_speed(commands: list[str]) -> list[Figures]:
+    """Every request inserts one key and evicts another: the churn that wears out tombstones."""
+    rows = {"SET at maxmemory, pipeline 128 (ns)": (128, 640_000, "-r 2000000000 -d 64 -t set")}
+    limit = ("--maxmemory", "64mb", "--maxmemory-policy", "allkeys-lru")
+    return cpu_per_request(commands, rows, lambda server: fill(server, 2_000_000), *limit)
