@@ -8,10 +8,13 @@
 namespace septet::log {
 
 enum class Level { kDebug, kVerbose, kNotice, kWarning, kNothing };
+enum class Facility { kUser, kLocal0 };  // of syslog. local1 to local7 follow on
 
-// Logs to the file at `path`, or to standard output if it is empty.
+// Logs to the file at `path`, or to standard output if it is empty. The file may be rotated at any time.
 // Throws std::runtime_error if the file cannot be opened.
 void open(const std::string& path);
+// Logs to syslog as well. Call it after open().
+void add_syslog(const std::string& ident, Facility facility);
 void set_level(Level level);
 void write(Level level, fmt::string_view format, fmt::format_args details);
 
