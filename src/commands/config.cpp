@@ -12,6 +12,7 @@
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/session/client.h"
 
 namespace septet {
 namespace {
@@ -20,6 +21,8 @@ void config_get(Call& call) {
   std::map<Bytes, const Setting*> found;
   for (const Word& pattern : call.args.rest()) {
     for (const Setting& setting : all_settings()) {
+      if ((setting.flags & kFileOnly) != 0) continue;
+      if ((setting.flags & kHidden) != 0 && !is_literal_glob(pattern.text)) continue;
       for (const Bytes name : {setting.name, setting.alias}) {
         if (!name.empty() && glob_match(pattern.text, name, LetterCase::kIgnore)) found.emplace(name, &setting);
       }
@@ -35,6 +38,8 @@ void config_get(Call& call) {
 void config_set(Call& call) {
   if (call.args.left() % 2 != 0) refuse(errors::kSyntax);
   Settings wanted = call.server.config.settings();
+  const bool may_name_files = wanted.protected_configs == Permission::kYes ||
+                              (wanted.protected_configs == Permission::kLocal && call.client.peer.is_local);
   std::set<const Setting*> seen;
   const Bytes first_name = call.args.peek();
   Bytes blamed;
@@ -42,8 +47,9 @@ void config_set(Call& call) {
     while (!call.args.done()) {
       blamed = call.args.next();
       const Setting* setting = find_setting(blamed);
-      if (setting == nullptr) refuse(errors::kUnknownSetting, blamed);
+      if (setting == nullptr || (setting->flags & kFileOnly) != 0) refuse(errors::kUnknownSetting, blamed);
       if ((setting->flags & kAtStartOnly) != 0) throw SettingError("can't set immutable config");
+      if ((setting->flags & kNamesFile) != 0 && !may_name_files) throw SettingError("can't set protected config");
       if (!seen.insert(setting).second) throw SettingError("duplicate parameter");
       setting->codec.parse(wanted, call.args.next());
     }

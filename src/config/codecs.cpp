@@ -104,4 +104,28 @@ SettingCodec text(FieldOf<std::string> field) {
 
 SettingCodec list(FieldOf<std::vector<std::string>> field) { return custom(field, parse_list, join); }
 
+SettingCodec lines(FieldOf<std::vector<ConfigLine>> field, size_t fewest_words, size_t most_words) {
+  const auto add = [=](Settings& settings, const ConfigLine& words) {
+    if (words.size() < fewest_words || words.size() > most_words) throw SettingError("wrong number of arguments");
+    field(settings).push_back(words);
+  };
+  return {.parse = [=](Settings& settings, Bytes text) { add(settings, parse_list(text)); },
+          .format = [](const Settings& /*settings*/) { return std::string(); },
+          .parse_line = add,
+          .format_lines = [=](const Settings& settings) { return field(const_cast<Settings&>(settings)); }};
+}
+
+SettingCodec in_lines_of(size_t words_per_line, SettingCodec codec) {
+  codec.format_lines = [words_per_line, format = codec.format](const Settings& settings) {
+    std::vector<ConfigLine> groups(1);
+    for (std::string& word : parse_list(format(settings))) {
+      if (groups.back().size() == words_per_line) groups.emplace_back();
+      groups.back().push_back(std::move(word));
+    }
+    if (groups[0].empty()) groups[0].emplace_back();
+    return groups;
+  };
+  return codec;
+}
+
 }  // namespace septet::codecs

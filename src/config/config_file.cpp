@@ -11,6 +11,7 @@ void apply_setting(Bytes name, std::span<const std::string> words, Settings& set
   const Setting* setting = find_setting(name);
   if (setting == nullptr) throw SettingError(fmt::format("unknown setting {}", quote(name)));
   try {
+    if (setting->codec.parse_line) return setting->codec.parse_line(settings, {words.begin(), words.end()});
     if (words.empty() || (words.size() > 1 && (setting->flags & kManyWords) == 0)) {
       throw SettingError("wrong number of arguments");
     }

@@ -51,6 +51,8 @@ std::vector<Setting> make_settings() {
     {"loglevel", "", 0, choice(FIELD(log_level), {"debug", "verbose", "notice", "warning", "nothing"}),
      "debug, verbose, notice, warning or nothing"},
     {"logfile", "", kAtStartOnly, text(FIELD(log_file)), "File to log to, or empty for standard output"},
+    {"enable-protected-configs", "", kAtStartOnly, choice(FIELD(protected_configs), {"no", "yes", "local"}),
+     "Who may change settings that name files: no, yes or local"},
 
     // Data
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},

@@ -34,6 +34,11 @@ SettingCodec mode(FieldOf<int64_t> field);
 SettingCodec yes_no(FieldOf<bool> field);
 SettingCodec text(FieldOf<std::string> field);
 SettingCodec list(FieldOf<std::vector<std::string>> field);
+// A repeatable directive such as `user`: each line is kept as its words. Its row has kFileOnly.
+SettingCodec lines(FieldOf<std::vector<ConfigLine>> field, size_t fewest_words = 1, size_t most_words = SIZE_MAX);
+// Has CONFIG REWRITE give each `words_per_line` words a line of their own, as for `save` (2, with kAccumulates)
+// and `client-output-buffer-limit` (4, with a `parse` that changes only the classes that it is given).
+SettingCodec in_lines_of(size_t words_per_line, SettingCodec codec);
 
 // `names` are in the order of the enum's values.
 template <typename Enum>

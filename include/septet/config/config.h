@@ -13,6 +13,8 @@ class Config {
   // Brings the server in line with the current settings, given those that it was following.
   // Throws SettingError if it cannot, having changed nothing.
   using Applier = std::function<void(const Settings& before)>;
+  // Gives the lines that a directive has now, for state that commands change outside Settings.
+  using LineSource = std::function<std::vector<ConfigLine>()>;
 
   explicit Config(Settings settings, std::string file = {}) : settings_(std::move(settings)), file_(std::move(file)) {}
 
@@ -21,6 +23,11 @@ class Config {
   const std::string& file() const { return file_; }
 
   void on_change(Applier applier) { appliers_.push_back(std::move(applier)); }
+  // CONFIG REWRITE takes the lines of the setting `name` (such as `user`) from `source`, not from Settings.
+  void on_rewrite(Bytes name, LineSource source) { line_sources_.emplace_back(name, std::move(source)); }
+
+  // What a file must say for `setting` to have its present value.
+  std::vector<ConfigLine> lines_of(const Setting& setting) const;
 
   // All or nothing: if an applier throws, the old settings are back in force.
   void change(Settings wanted);
@@ -29,6 +36,7 @@ class Config {
   Settings settings_;
   std::string file_;
   std::vector<Applier> appliers_;
+  std::vector<std::pair<std::string, LineSource>> line_sources_;
 };
 
 }  // namespace septet

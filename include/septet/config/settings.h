@@ -12,6 +12,12 @@ namespace septet {
 // Who may use something that is off by default.
 enum class Permission : uint8_t { kNo, kYes, kLocal };
 
+enum class Supervisor : uint8_t { kUpstart, kSystemd, kAuto, kNo };
+enum class OomAdjustment : uint8_t { kNo, kYes, kRelative, kAbsolute };
+
+// The words of one line of a config file, after the setting's name.
+using ConfigLine = std::vector<std::string>;
+
 // The value of every setting, with its default. setting_table.cpp names and describes them.
 struct Settings {
   // Network
@@ -35,6 +41,19 @@ struct Settings {
   // Process
   log::Level log_level = log::Level::kNotice;
   std::string log_file;
+  std::string directory;  // absolute, or empty for wherever the server was started
+  bool daemonize = false;
+  std::string pid_file;
+  Supervisor supervisor = Supervisor::kNo;
+  bool syslog_enabled = false;
+  std::string syslog_ident = "septet";
+  log::Facility syslog_facility = log::Facility::kLocal0;
+  OomAdjustment oom_adjustment = OomAdjustment::kNo;
+  std::vector<int64_t> oom_scores = {0, 200, 800};
+  Permission protected_configs = Permission::kNo;
+  std::vector<ConfigLine> renamed_commands;  // each is an old name and a new one
+  // The values given to Redis's settings that have no effect here, by name.
+  std::vector<std::pair<Bytes, std::string>> ignored;
 
   // Data
   KeyspaceOptions keyspace;
