@@ -7,6 +7,12 @@
   FAMILY(string_commands)               \
   FAMILY(string_edit_commands)          \
   FAMILY(lcs_commands)                  \
+  FAMILY(set_commands)                  \
+  FAMILY(set_algebra_commands)          \
+  FAMILY(zset_commands)                 \
+  FAMILY(zset_range_commands)           \
+  FAMILY(zset_algebra_commands)         \
+  FAMILY(zset_pop_commands)             \
   FAMILY(key_commands)                  \
   FAMILY(expire_commands)               \
   FAMILY(key_scan_commands)             \

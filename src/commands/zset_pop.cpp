@@ -1,0 +1,140 @@
+// Taking members from either end of a sorted set, with and without waiting.
+
+#include <algorithm>
+
+#include "septet/commands/call.h"
+#include "septet/commands/zset_reply.h"
+
+namespace septet {
+namespace {
+
+// Removes up to `wanted` members, after reply(ranks) has answered with them.
+template <typename WriteReply>
+void pop_scored(Writer<SortedSet>& set, Order order, size_t wanted, WriteReply reply) {
+  const size_t size = set->view().size();
+  const size_t count = std::min(wanted, size);
+  const RankRange ranks = order == Order::kAscending ? RankRange{0, count} : RankRange{size - count, size};
+  reply(ranks);
+  if (ranks.empty()) return;
+  set->remove(ranks);
+  set.changed(order == Order::kAscending ? "zpopmin" : "zpopmax", count);
+}
+
+// Pops one member, and writes it and its score.
+void pop_one_scored(Reply& reply, Writer<SortedSet>& set, Order order) {
+  pop_scored(set, order, 1, [&](RankRange ranks) {
+    set->view().for_each(ranks, order, [&](Bytes member, double score) {
+      reply.bulk(member);
+      reply.real(score);
+    });
+  });
+}
+
+template <Order Direction>
+void zpop(Call& call) {
+  const Key key = call.args.next_key();
+  if (call.args.left() > 1) refuse(errors::kSyntax);
+  const bool has_count = !call.args.done();
+  const size_t count = has_count ? call.args.next_count() : 1;
+
+  auto set = call.db.write<SortedSet>(key);
+  if (!set) return call.reply.array(0);
+  if (!has_count) {
+    call.reply.array(2);
+    return pop_one_scored(call.reply, set, Direction);
+  }
+  pop_scored(set, Direction, count,
+             [&](RankRange ranks) { reply_ranks(call.reply, set->view(), ranks, Direction, true); });
+}
+
+template <Order Direction>
+void bzpop(Call& call) {
+  const Words keys = call.args.next_words(call.args.left() - 1);
+  const Millis deadline = call.next_timeout();
+  for (const Word& key : keys) {
+    auto set = call.db.write<SortedSet>(key_of(key));
+    if (!set) continue;
+    call.reply.array(3);
+    call.reply.bulk(key.text);
+    return pop_one_scored(call.reply, set, Direction);
+  }
+  if (!call.block_on(keys, Type::kSortedSet, deadline)) call.reply.null_array();
+}
+
+struct ZsetMultiPop {
+  Words keys;
+  Order order;
+  size_t count;
+};
+
+ZsetMultiPop next_zset_multi_pop(Arguments& args) {
+  const Words keys = args.next_words(args.next_integer_between(1, INT64_MAX, errors::kNumkeysNotPositive));
+  const bool is_min = args.take("min");
+  if (!is_min && !args.take("max")) refuse(errors::kSyntax);
+  const size_t count = args.take("count") ? args.next_integer_between(1, INT64_MAX, errors::kCountNotPositive) : 1;
+  args.expect_done();
+  return {keys, is_min ? Order::kAscending : Order::kDescending, count};
+}
+
+// False, with no reply, if none of the keys exists.
+bool pop_first_zset(Call& call, const ZsetMultiPop& pop) {
+  for (const Word& key : pop.keys) {
+    auto set = call.db.write<SortedSet>(key_of(key));
+    if (!set) continue;
+    call.reply.array(2);
+    call.reply.bulk(key.text);
+    pop_scored(set, pop.order, pop.count, [&](RankRange ranks) {
+      call.reply.array(ranks.size());
+      set->view().for_each(ranks, pop.order, [&](Bytes member, double score) {
+        call.reply.array(2);  // in RESP2 too
+        call.reply.bulk(member);
+        call.reply.real(score);
+      });
+    });
+    return true;
+  }
+  return false;
+}
+
+void zmpop(Call& call) {
+  if (!pop_first_zset(call, next_zset_multi_pop(call.args))) call.reply.null_array();
+}
+
+void bzmpop(Call& call) {
+  // The timeout comes first, but Redis checks it last.
+  Arguments after_timeout = call.args;
+  after_timeout.next();
+  const ZsetMultiPop pop = next_zset_multi_pop(after_timeout);
+  const Millis deadline = call.next_timeout();
+  if (!pop_first_zset(call, pop) && !call.block_on(pop.keys, Type::kSortedSet, deadline)) call.reply.null_array();
+}
+
+// clang-format off
+constexpr Command kZsetPopCommands[] = {
+    {.name = "zpopmin", .run = zpop<Order::kAscending>, .arity = -2, .flags = kWrite | kFast,
+     .keys = {key_at(1, kReadsAndDeletes)},
+     .usage = "key [count]", .summary = "Removes and returns the members with the lowest scores."},
+    {.name = "zpopmax", .run = zpop<Order::kDescending>, .arity = -2, .flags = kWrite | kFast,
+     .keys = {key_at(1, kReadsAndDeletes)},
+     .usage = "key [count]", .summary = "Removes and returns the members with the highest scores."},
+    {.name = "bzpopmin", .run = bzpop<Order::kAscending>, .arity = -3, .flags = kWrite | kFast | kBlocking,
+     .keys = {keys_from(1, kReadsAndDeletes, -2)},
+     .usage = "key [key ...] timeout", .summary = "Pops the member with the lowest score, or waits for one."},
+    {.name = "bzpopmax", .run = bzpop<Order::kDescending>, .arity = -3, .flags = kWrite | kFast | kBlocking,
+     .keys = {keys_from(1, kReadsAndDeletes, -2)},
+     .usage = "key [key ...] timeout", .summary = "Pops the member with the highest score, or waits for one."},
+    {.name = "zmpop", .run = zmpop, .arity = -4, .flags = kWrite, .keys = {counted_keys(1, kReadsAndDeletes)},
+     .usage = "numkeys key [key ...] <MIN | MAX> [COUNT count]",
+     .summary = "Pops members from the first sorted set that exists."},
+    {.name = "bzmpop", .run = bzmpop, .arity = -5, .flags = kWrite | kBlocking,
+     .keys = {counted_keys(2, kReadsAndDeletes)},
+     .usage = "timeout numkeys key [key ...] <MIN | MAX> [COUNT count]",
+     .summary = "Pops members from the first sorted set that exists, or waits for one."},
+};
+// clang-format on
+
+}  // namespace
+
+CommandFamily zset_pop_commands() { return {"sorted-set", kSortedSetCategory, kZsetPopCommands}; }
+
+}  // namespace septet
