@@ -67,6 +67,7 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
   if (call.is_waiting) return false;
   ++command.stats.calls;
   ++services_.stats.commands;
+  timer_.record(call, last_ticks_ - started);
   return true;
 }
 

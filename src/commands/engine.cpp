@@ -3,8 +3,12 @@
 #include "septet/commands/client_state.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/families.h"
+#include "septet/commands/info.h"
+#include "septet/commands/latency_monitor.h"
 #include "septet/commands/pipeline.h"
 #include "septet/commands/server_stats.h"
+#include "septet/commands/slow_log.h"
+#include "septet/commands/vitals.h"
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
@@ -19,6 +23,10 @@ struct Engine::Parts {
   Config& config;
   Host& host;
   ServerStats stats;
+  Vitals vitals{clock};
+  Info info{services};
+  SlowLog slow_log{clock, config};
+  LatencyMonitor latency{clock, config};
   Keyspace keyspace{clock, config.settings().keyspace};
   Clients clients;
   Watches watches{keyspace, clock};
@@ -29,6 +37,10 @@ struct Engine::Parts {
       .config = config,
       .host = host,
       .stats = stats,
+      .vitals = vitals,
+      .info = info,
+      .slow_log = slow_log,
+      .latency = latency,
       .keyspace = keyspace,
       .clients = clients,
       .watches = watches,
@@ -42,6 +54,7 @@ struct Engine::Parts {
 
 Engine::Engine(Clock& clock, Config& config, Host& host) : parts_(std::make_unique<Parts>(clock, config, host)) {
   add_command_families(parts_->commands);
+  parts_->vitals.finish_startup();
 }
 
 Engine::~Engine() = default;
@@ -75,12 +88,16 @@ Millis Engine::next_work() const {
 void Engine::work(Budget& budget) {
   parts_->clock.refresh();
   parts_->blocked.time_out_due(parts_->clock.now());
-  parts_->keyspace.expire_due(budget);
-  parts_->keyspace.reclaimer().run(budget);
+  parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
+  parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
   parts_->dispatcher.start_timing();
   parts_->dispatcher.serve_blocked_clients();
 }
 
-void Engine::tick() { parts_->clock.refresh(); }
+void Engine::tick() {
+  parts_->clock.refresh();
+  parts_->stats.sample_rates(parts_->clock.now());
+  parts_->vitals.sample_memory();
+}
 
 }  // namespace septet

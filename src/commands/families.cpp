@@ -22,6 +22,8 @@
   FAMILY(client_commands)               \
   FAMILY(config_commands)               \
   FAMILY(info_commands)                 \
+  FAMILY(slowlog_commands)              \
+  FAMILY(latency_commands)              \
   FAMILY(server_commands)
 // clang-format on
 

@@ -16,4 +16,10 @@ void ServerStats::count_error(Bytes text) {
   }
 }
 
+void ServerStats::sample_rates(Millis now) {
+  command_rate.sample(now, commands);
+  input_rate.sample(now, input_bytes);
+  output_rate.sample(now, output_bytes);
+}
+
 }  // namespace septet

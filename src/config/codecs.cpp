@@ -102,6 +102,26 @@ SettingCodec text(FieldOf<std::string> field) {
   return custom(field, copy, copy);
 }
 
+SettingCodec percentiles(FieldOf<std::vector<double>> field) {
+  const auto parse = [](Bytes text) {
+    std::vector<double> values;
+    for (const std::string& word : parse_list(text)) {
+      const std::optional<double> value = parse_double(word);
+      if (!value) throw SettingError("Invalid latency-tracking-info-percentiles parameters");
+      if (*value < 0 || *value > 100) {
+        throw SettingError("latency-tracking-info-percentiles parameters should sit between [0.0,100.0]");
+      }
+      values.push_back(*value);
+    }
+    return values;
+  };
+  return custom(field, parse, [](const std::vector<double>& values) {
+    std::string words;
+    for (const double value : values) words += fmt::format("{}{}", words.empty() ? "" : " ", value);
+    return words;
+  });
+}
+
 SettingCodec list(FieldOf<std::vector<std::string>> field) { return custom(field, parse_list, join); }
 
 SettingCodec lines(FieldOf<std::vector<ConfigLine>> field, size_t fewest_words, size_t most_words) {

@@ -54,6 +54,16 @@ std::vector<Setting> make_settings() {
     {"enable-protected-configs", "", kAtStartOnly, choice(FIELD(protected_configs), {"no", "yes", "local"}),
      "Who may change settings that name files: no, yes or local"},
 
+    // Monitoring
+    {"slowlog-log-slower-than", "", 0, integer(FIELD(latency.slow_micros), -1, INT64_MAX),
+     "Microseconds from which a command enters the slow log, or -1 for no log"},
+    {"slowlog-max-len", "", 0, integer(FIELD(latency.slow_log_length), 0, INT64_MAX), "Most entries in the slow log"},
+    {"latency-monitor-threshold", "", 0, integer(FIELD(latency.monitor_millis), 0, INT64_MAX),
+     "Milliseconds from which LATENCY records an event, or 0 for never"},
+    {"latency-tracking", "", 0, yes_no(FIELD(latency.tracking)), "Keep a histogram of each command's durations"},
+    {"latency-tracking-info-percentiles", "", kManyWords, percentiles(FIELD(latency.percentiles)),
+     "Percentiles that INFO latencystats shows"},
+
     // Data
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
     {"hash-max-listpack-entries", "hash-max-ziplist-entries", 0, size(FIELD(keyspace.packing.hash_entries)),

@@ -56,6 +56,7 @@ bool Connection::resume() {
 }
 
 void Connection::serve() {
+  const TurnTimer timer(owner_.services_.stats);
   if (!client_.has(Client::kCloseNow)) {
     client_.output.borrow(owner_.shared_output_);
     run(may_read_ ? receive() : Bytes());

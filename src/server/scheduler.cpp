@@ -2,6 +2,7 @@
 
 #include <asio/post.hpp>
 
+#include "septet/commands/server_stats.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -36,6 +37,7 @@ void Scheduler::arm(Millis due) {
 }
 
 void Scheduler::run_slice() {
+  const TurnTimer timer(engine_.services().stats);
   Budget budget = Budget::of_micros(kSliceMicros);
   engine_.work(budget);
   armed_for_ = INT64_MAX;
@@ -43,6 +45,7 @@ void Scheduler::run_slice() {
 }
 
 void Scheduler::tick() {
+  const TurnTimer timer(engine_.services().stats);
   memory::trim();
   engine_.tick();
   if (armed_for_ != INT64_MIN) armed_for_ = INT64_MAX;

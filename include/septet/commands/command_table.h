@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "septet/commands/command.h"
+#include "septet/commands/measures.h"
 
 namespace septet {
 
@@ -13,6 +14,7 @@ struct CommandStats {
   uint64_t ticks = 0;
   uint64_t rejected_calls = 0;  // before they ran
   uint64_t failed_calls = 0;
+  Histogram histogram;  // of ticks
 };
 
 // A command or subcommand in the table. Its `categories` are complete.

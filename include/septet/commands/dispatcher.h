@@ -5,6 +5,7 @@
 
 #include "septet/commands/call.h"
 #include "septet/commands/command_table.h"
+#include "septet/commands/command_timer.h"
 #include "septet/commands/services.h"
 
 namespace septet {
@@ -34,6 +35,7 @@ class Dispatcher {
   void queue(Client& client, const CommandEntry& command, Words words);
 
   Services& services_;
+  CommandTimer timer_{services_.config};
   const uint64_t ticks_per_clock_reading_;
   uint64_t last_ticks_ = 0;  // when the last command ended, which is when the next one starts
   uint64_t clock_read_at_ = 0;

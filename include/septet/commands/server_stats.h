@@ -5,6 +5,7 @@
 #include <string>
 
 #include "septet/base/bytes.h"
+#include "septet/commands/measures.h"
 
 namespace septet {
 
@@ -12,6 +13,7 @@ namespace septet {
 struct ServerStats {
   // Counts an error reply under its code.
   void count_error(Bytes text);
+  void sample_rates(Millis now);
 
   uint64_t commands = 0;
   uint64_t connections = 0;
@@ -23,6 +25,25 @@ struct ServerStats {
   uint64_t query_buffer_disconnections = 0;
   uint64_t error_replies = 0;
   std::map<std::string, uint64_t, std::less<>> errors_by_code;
+
+  Rate command_rate;
+  Rate input_rate;
+  Rate output_rate;
+  uint64_t longest_turn_ticks = 0;
+};
+
+// Lives for one turn of the loop: a connection's, or a slice of background work.
+class TurnTimer {
+ public:
+  explicit TurnTimer(ServerStats& stats) : stats_(stats) {}
+  ~TurnTimer() {
+    const uint64_t ticks = read_ticks() - started_;
+    if (ticks > stats_.longest_turn_ticks) stats_.longest_turn_ticks = ticks;
+  }
+
+ private:
+  ServerStats& stats_;
+  uint64_t started_ = read_ticks();
 };
 
 }  // namespace septet

@@ -9,7 +9,11 @@ class CommandTable;
 class Config;
 class Dispatcher;
 class Host;
+class Info;
 class Keyspace;
+class LatencyMonitor;
+class SlowLog;
+class Vitals;
 class Watches;
 struct ServerStats;
 
@@ -20,6 +24,10 @@ struct Services {
   Config& config;
   Host& host;
   ServerStats& stats;
+  Vitals& vitals;
+  Info& info;
+  SlowLog& slow_log;
+  LatencyMonitor& latency;
   Keyspace& keyspace;
   Clients& clients;
   Watches& watches;

@@ -33,6 +33,7 @@ SettingCodec size(FieldOf<int64_t> field, int64_t low = 0, int64_t high = INT64_
 SettingCodec mode(FieldOf<int64_t> field);
 SettingCodec yes_no(FieldOf<bool> field);
 SettingCodec text(FieldOf<std::string> field);
+SettingCodec percentiles(FieldOf<std::vector<double>> field);
 SettingCodec list(FieldOf<std::vector<std::string>> field);
 // A repeatable directive such as `user`: each line is kept as its words. Its row has kFileOnly.
 SettingCodec lines(FieldOf<std::vector<ConfigLine>> field, size_t fewest_words = 1, size_t most_words = SIZE_MAX);

@@ -17,6 +17,14 @@ enum class OomAdjustment : uint8_t { kNo, kYes, kRelative, kAbsolute };
 
 // The words of one line of a config file, after the setting's name.
 using ConfigLine = std::vector<std::string>;
+// What is recorded of slow work.
+struct LatencySettings {
+  int64_t slow_micros = 10'000;  // negative for no slow log
+  int64_t slow_log_length = 128;
+  int64_t monitor_millis = 0;  // 0 for no monitor
+  bool tracking = true;
+  std::vector<double> percentiles = {50, 99, 99.9};
+};
 
 // The value of every setting, with its default. setting_table.cpp names and describes them.
 struct Settings {
@@ -54,6 +62,9 @@ struct Settings {
   std::vector<ConfigLine> renamed_commands;  // each is an old name and a new one
   // The values given to Redis's settings that have no effect here, by name.
   std::vector<std::pair<Bytes, std::string>> ignored;
+
+  // Monitoring
+  LatencySettings latency;
 
   // Data
   KeyspaceOptions keyspace;

@@ -1,0 +1,87 @@
+// The sections of INFO on clients and their commands.
+
+#include "septet/commands/command_table.h"
+#include "septet/commands/info_sections.h"
+#include "septet/commands/memory_report.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/session/blocked_clients.h"
+#include "septet/session/clients.h"
+#include "septet/session/watches.h"
+
+namespace septet {
+
+void info_sections::clients(InfoText& info, Services& services) {
+  const ClientBuffers buffers = measure_client_buffers(services.clients);
+  info.field("connected_clients", services.clients.size());
+  info.field("maxclients", services.config.settings().max_clients);
+  info.field("client_recent_max_input_buffer", buffers.largest_input);
+  info.field("client_recent_max_output_buffer", buffers.largest_output);
+  info.field("blocked_clients", services.blocked.client_count());
+  info.field("watching_clients", services.watches.client_count());
+  info.field("clients_in_timeout_table", services.blocked.timed_client_count());
+  info.field("total_watched_keys", services.watches.key_count());
+  info.field("total_blocking_keys", services.blocked.key_count());
+}
+
+void info_sections::stats(InfoText& info, Services& services) {
+  const ServerStats& server = services.stats;
+  const KeyspaceStats& keys = services.keyspace.stats();
+  info.field("total_connections_received", server.connections);
+  info.field("total_commands_processed", server.commands);
+  info.field("instantaneous_ops_per_sec", static_cast<uint64_t>(server.command_rate.per_second()));
+  info.field("total_net_input_bytes", server.input_bytes);
+  info.field("total_net_output_bytes", server.output_bytes);
+  info.real("instantaneous_input_kbps", server.input_rate.per_second() / kKiB);
+  info.real("instantaneous_output_kbps", server.output_rate.per_second() / kKiB);
+  info.field("rejected_connections", server.rejected_connections);
+  info.field("expired_keys", keys.expired_keys);
+  info.field("evicted_keys", keys.evicted_keys);
+  info.field("keyspace_hits", keys.hits);
+  info.field("keyspace_misses", keys.misses);
+  info.field("active_defrag_hits", keys.compaction_moves);
+  info.field("total_error_replies", server.error_replies);
+  info.field("total_reads_processed", server.reads);
+  info.field("total_writes_processed", server.writes);
+  info.field("client_query_buffer_limit_disconnections", server.query_buffer_disconnections);
+
+  // Septet's own.
+  info.field("longest_loop_turn_usec", ticks_to_micros(server.longest_turn_ticks));
+  info.field("last_expiry_lag_ms", keys.last_expiry_lag);
+  info.field("longest_expiry_lag_ms", keys.longest_expiry_lag);
+}
+
+void info_sections::command_stats(InfoText& info, Services& services) {
+  for (const CommandEntry& command : services.commands.entries()) {
+    const CommandStats& counts = command.stats;
+    if (counts.calls + counts.rejected_calls + counts.failed_calls == 0) continue;
+    const double micros = static_cast<double>(counts.ticks) / ticks_per_microsecond();
+    info.field("cmdstat_" + command.full_name,
+               fmt::format("calls={},usec={:.0f},usec_per_call={:.2f},rejected_calls={},failed_calls={}", counts.calls,
+                           micros, counts.calls == 0 ? 0 : micros / static_cast<double>(counts.calls),
+                           counts.rejected_calls, counts.failed_calls));
+  }
+}
+
+void info_sections::error_stats(InfoText& info, Services& services) {
+  for (const auto& [code, count] : services.stats.errors_by_code) {
+    info.field("errorstat_" + code, fmt::format("count={}", count));
+  }
+}
+
+void info_sections::latency_stats(InfoText& info, Services& services) {
+  const LatencySettings& settings = services.config.settings().latency;
+  if (!settings.tracking || settings.percentiles.empty()) return;
+  for (const CommandEntry& command : services.commands.entries()) {
+    if (command.stats.histogram.empty()) continue;
+    std::string text;
+    for (const double percentile : settings.percentiles) {
+      const double micros =
+          static_cast<double>(command.stats.histogram.percentile(percentile)) / ticks_per_microsecond();
+      text += fmt::format("{}p{}={:.3f}", text.empty() ? "" : ",", percentile, micros);
+    }
+    info.field("latency_percentiles_usec_" + command.full_name, text);
+  }
+}
+
+}  // namespace septet
