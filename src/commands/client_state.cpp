@@ -1,7 +1,8 @@
 #include "septet/commands/client_state.h"
 
-#include "septet/config/config.h"
+#include "septet/commands/access.h"
 #include "septet/session/blocked_clients.h"
+#include "septet/session/users.h"
 #include "septet/session/watches.h"
 
 namespace septet {
@@ -22,7 +23,8 @@ void reset_client(Services& services, Client& client) {
   client.protocol = Protocol::kResp2;
   client.db = &services.keyspace.database(0);
   client.name.clear();
-  client.set(Client::kStranger, !services.config.settings().password.empty());
+  set_client_user(client, services.users.default_user());
+  client.set(Client::kStranger, !client.user->is_open());
 }
 
 }  // namespace septet

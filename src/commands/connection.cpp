@@ -3,9 +3,10 @@
 #include "septet/base/errors/connection.h"
 
 #include "septet/base/version.h"
+#include "septet/commands/access.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/database_index.h"
-#include "septet/config/config.h"
+#include "septet/session/users.h"
 
 namespace septet {
 namespace {
@@ -33,15 +34,9 @@ void reset_connection(Call& call) {
   call.reply.simple("RESET");
 }
 
-void authenticate(Call& call, Bytes user, Bytes password) {
-  const std::string& wanted = call.server.config.settings().password;
-  if (user != "default" || (!wanted.empty() && password != wanted)) refuse(errors::kWrongPassword);
-  call.client.set(Client::kStranger, false);
-}
-
 void auth(Call& call) {
-  if (call.args.left() == 1 && call.server.config.settings().password.empty()) refuse(errors::kNoPasswordSet);
-  const Bytes user = call.args.left() > 1 ? call.args.next() : "default";
+  if (call.args.left() == 1 && call.server.users.default_user().needs_no_password()) refuse(errors::kNoPasswordSet);
+  const Bytes user = call.args.left() > 1 ? call.args.next() : kDefaultUser;
   const Bytes password = call.args.next();
   call.args.expect_done();
   authenticate(call, user, password);

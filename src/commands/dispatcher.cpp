@@ -1,6 +1,8 @@
 #include "septet/commands/dispatcher.h"
 
+#include "septet/base/errors/access.h"
 #include "septet/base/errors/dispatch.h"
+#include "septet/commands/access.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -73,7 +75,10 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
 
 void Dispatcher::serve_blocked_clients() {
   services_.blocked.serve_ready_keys([this](Client& client, Words words) {
-    return execute(client, *services_.commands.resolve(words), words, Caller::kRetry);
+    const CommandEntry* command = services_.commands.resolve(words);
+    const auto reason = check_access(services_, client, *command, words, AccessContext::kTopLevel);
+    if (reason) reject(client, command, fmt::format(errors::kNoPermission, *reason));
+    return reason || execute(client, *command, words, Caller::kRetry);
   });
 }
 
@@ -100,6 +105,10 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   if (client.has(Client::kStranger) && (command->flags & kNoAuth) == 0) return std::string(errors::kNoAuth);
   if (client.has(Client::kInTransaction) && (command->flags & kNoMulti) != 0) {
     return std::string(errors::kNotInTransaction);
+  }
+  const auto context = client.has(Client::kInTransaction) ? AccessContext::kTransaction : AccessContext::kTopLevel;
+  if (const auto reason = check_access(services_, client, *command, words, context)) {
+    return fmt::format(errors::kNoPermission, *reason);
   }
   return std::nullopt;
 }

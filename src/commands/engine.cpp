@@ -8,6 +8,7 @@
 #include "septet/commands/pipeline.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/slow_log.h"
+#include "septet/commands/user_storage.h"
 #include "septet/commands/vitals.h"
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
@@ -28,6 +29,7 @@ struct Engine::Parts {
   SlowLog slow_log{clock, config};
   LatencyMonitor latency{clock, config};
   Keyspace keyspace{clock, config.settings().keyspace};
+  Users users;
   Clients clients;
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
@@ -42,6 +44,7 @@ struct Engine::Parts {
       .slow_log = slow_log,
       .latency = latency,
       .keyspace = keyspace,
+      .users = users,
       .clients = clients,
       .watches = watches,
       .blocked = blocked,
@@ -54,6 +57,7 @@ struct Engine::Parts {
 
 Engine::Engine(Clock& clock, Config& config, Host& host) : parts_(std::make_unique<Parts>(clock, config, host)) {
   add_command_families(parts_->commands);
+  start_users(parts_->services);  // their rules name commands, so it comes after every family
   parts_->vitals.finish_startup();
 }
 

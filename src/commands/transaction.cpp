@@ -1,6 +1,8 @@
 // MULTI and its kin. The dispatcher does the queueing.
 
+#include "septet/base/errors/access.h"
 #include "septet/base/errors/dispatch.h"
+#include "septet/commands/access.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/session/watches.h"
@@ -26,7 +28,12 @@ void exec(Call& call) {
   call.reply.array(transaction.requests.size());
   for (const SavedRequest& request : transaction.requests) {
     const Words words = request.words();
-    call.server.dispatcher.execute(call.client, *call.server.commands.resolve(words), words, Caller::kTransaction);
+    const CommandEntry& command = *call.server.commands.resolve(words);
+    if (const auto reason = check_access(call.server, call.client, command, words, AccessContext::kTransaction)) {
+      call.fail(fmt::format(errors::kPermissionChanged, *reason));
+      continue;
+    }
+    call.server.dispatcher.execute(call.client, command, words, Caller::kTransaction);
   }
 }
 

@@ -33,6 +33,7 @@ void Config::change(Settings wanted) {
     }
     throw;
   }
+  for (const Applier& follower : followers_) follower(other);
 }
 
 }  // namespace septet

@@ -8,6 +8,7 @@
 #include "septet/config/config.h"
 #include "septet/net/connection.h"
 #include "septet/session/clients.h"
+#include "septet/session/users.h"
 
 namespace septet {
 namespace {
@@ -16,7 +17,9 @@ namespace {
 Bytes find_connection_objection(Services& services, const Peer& peer) {
   const Settings& settings = services.config.settings();
   if (services.clients.size() >= static_cast<size_t>(settings.max_clients)) return errors::kMaxClients;
-  if (settings.protected_mode && settings.password.empty() && !peer.is_local) return errors::kProtectedMode;
+  if (settings.protected_mode && !peer.is_local && services.users.default_user().needs_no_password()) {
+    return errors::kProtectedMode;
+  }
   return {};
 }
 

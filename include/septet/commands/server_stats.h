@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -23,6 +24,7 @@ struct ServerStats {
   uint64_t reads = 0;
   uint64_t writes = 0;
   uint64_t query_buffer_disconnections = 0;
+  std::array<uint64_t, 4> access_denials{};  // by DenialReason
   uint64_t error_replies = 0;
   std::map<std::string, uint64_t, std::less<>> errors_by_code;
 

@@ -14,6 +14,7 @@ class Keyspace;
 class LatencyMonitor;
 class SlowLog;
 class Vitals;
+class Users;
 class Watches;
 struct ServerStats;
 
@@ -29,6 +30,7 @@ struct Services {
   SlowLog& slow_log;
   LatencyMonitor& latency;
   Keyspace& keyspace;
+  Users& users;
   Clients& clients;
   Watches& watches;
   BlockedClients& blocked;

@@ -29,12 +29,16 @@ class Config {
   // What a file must say for `setting` to have its present value.
   std::vector<ConfigLine> lines_of(const Setting& setting) const;
 
+  // For what could not be taken back: `follower` runs once every applier has agreed, and may not throw.
+  void after_change(Applier follower) { followers_.push_back(std::move(follower)); }
+
   // All or nothing: if an applier throws, the old settings are back in force.
   void change(Settings wanted);
 
  private:
   Settings settings_;
   std::string file_;
+  std::vector<Applier> followers_;
   std::vector<Applier> appliers_;
   std::vector<std::pair<std::string, LineSource>> line_sources_;
 };

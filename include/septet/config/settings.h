@@ -4,10 +4,14 @@
 #include <vector>
 
 #include "septet/base/log.h"
+#include "septet/config/tls_settings.h"
 #include "septet/keyspace/options.h"
 #include "septet/resp/limits.h"
 
 namespace septet {
+
+// The channels that a new user may use.
+enum class ChannelDefault : uint8_t { kAll, kNone };
 
 // Who may use something that is off by default.
 enum class Permission : uint8_t { kNo, kYes, kLocal };
@@ -44,6 +48,11 @@ struct Settings {
 
   // Access
   std::string password;
+  std::vector<std::vector<std::string>> users;  // as at the start: each is a name and its rules
+  std::string acl_file;
+  int64_t acl_log_length = 128;
+  ChannelDefault channel_default = ChannelDefault::kNone;
+  TlsSettings tls;
   Permission debug_command = Permission::kNo;
 
   // Process

@@ -11,6 +11,7 @@
 namespace septet {
 
 class Database;
+class User;
 
 // A client's way to its connection.
 class Link {
@@ -52,10 +53,11 @@ struct Client {
     kBlocked = 1 << 2,
     kCloseAfterReply = 1 << 3,
     kCloseNow = 1 << 4,
+    kLimited = 1 << 30,  // its user lacks some right
   };
 
   // With any of these, a command takes more checks before it runs.
-  static constexpr uint32_t kRestricted = kStranger | kInTransaction;
+  static constexpr uint32_t kRestricted = kStranger | kInTransaction | kLimited;
   // With any of these, the client's input waits.
   static constexpr uint32_t kHeld = kBlocked | kCloseAfterReply | kCloseNow;
 
@@ -84,6 +86,7 @@ struct Client {
   Link& link;
   const Peer peer;
   uint64_t id = 0;
+  const User* user = nullptr;  // never null while connected; a stranger has the default user
   Millis connected_at = 0;
   std::string name;
   std::string library_name;

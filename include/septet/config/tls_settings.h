@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace septet {
+
+enum class ClientCertificates : uint8_t { kNo, kYes, kOptional };
+
+// The tls-* settings.
+struct TlsSettings {
+  bool operator==(const TlsSettings&) const = default;
+
+  int64_t port = 0;
+  std::string certificate_file;
+  std::string key_file;
+  std::string key_password;
+  std::string dh_parameters_file;
+  std::string authority_file;
+  std::string authority_folder;
+  ClientCertificates client_certificates = ClientCertificates::kYes;
+  std::string protocols;
+  std::string ciphers;
+  std::string cipher_suites;
+  bool prefers_server_ciphers = false;
+  bool caches_sessions = true;
+  int64_t session_cache_size = 20480;
+  int64_t session_seconds = 300;
+  // Goes up whenever a file is named, so that naming the same one again loads a renewed certificate.
+  uint64_t revision = 0;
+};
+
+}  // namespace septet

@@ -1,0 +1,60 @@
+#include "septet/commands/user_changes.h"
+
+#include "septet/commands/access.h"
+#include "septet/commands/user_rules.h"
+#include "septet/session/clients.h"
+
+namespace septet {
+namespace {
+
+// Until it is gone the client has no rights, so nothing that it had queued or was waiting for will run.
+void drop_for_access(Services& services, Client& client, const Client* caller) {
+  set_client_user(client, services.users.nobody());
+  if (&client == caller) return client.set(Client::kCloseAfterReply, true);
+  client.close_now();
+}
+
+void put_user(Services& services, const User& wanted, const Client* caller) {
+  const User& user = services.users.put(wanted);
+  services.clients.for_each([&](Client& client) {
+    if (client.user != &user) return;
+    set_client_user(client, user);
+    if (user.is_open()) client.set(Client::kStranger, false);
+    (void)caller;
+  });
+}
+
+void remove_user(Services& services, const User& user, const Client* caller) {
+  services.clients.for_each([&](Client& client) {
+    if (client.user == &user) drop_for_access(services, client, caller);
+  });
+  services.users.remove(user);
+}
+
+}  // namespace
+
+void change_user(Services& services, Bytes name, std::span<const Bytes> rules, Client& caller) {
+  const UserRules context(services);
+  const User* present = services.users.find(name);
+  User user = present != nullptr ? *present : context.make_user(name, {});
+  user.apply(rules, context);
+  put_user(services, user, &caller);
+}
+
+void delete_user(Services& services, const User& user, Client& caller) { remove_user(services, user, &caller); }
+
+void replace_users(Services& services, const UsersByName& users, Client* caller) {
+  for (auto next = services.users.all().begin(); next != services.users.all().end();) {
+    const User& user = (next++)->second;
+    if (!users.contains(user.name())) remove_user(services, user, caller);
+  }
+  for (const auto& [name, user] : users) put_user(services, user, caller);
+}
+
+void set_default_password(Services& services, Bytes password) {
+  User user = services.users.default_user();
+  user.set_password(password);
+  put_user(services, user, nullptr);
+}
+
+}  // namespace septet
