@@ -59,6 +59,8 @@ target_link_libraries(septet_net PUBLIC Threads::Threads PRIVATE OpenSSL::SSL)
 
 add_executable(septet-server src/main.cpp)
 target_link_libraries(septet-server PRIVATE septet_server CLI11::CLI11)
+# So that the crash log can name functions.
+set_target_properties(septet-server PROPERTIES ENABLE_EXPORTS ON)
 # CLI11 runs once and is slow to optimise.
 set_source_files_properties(src/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

@@ -42,7 +42,8 @@ int start(int argc, char** argv) {
 int main(int argc, char** argv) {
   try {
     return septet::start(argc, argv);
-  } catch (const std::exception& error) {
+  } catch (const septet::SettingError& error) {
+    // Any other exception is a fault, and stays uncaught so that the crash log shows where it was thrown.
     std::fprintf(stderr, "septet-server: %s\n", error.what());
     return EXIT_FAILURE;
   }

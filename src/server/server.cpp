@@ -8,6 +8,7 @@
 #include "septet/base/version.h"
 #include "septet/commands/host.h"
 #include "septet/net/listeners.h"
+#include "septet/server/crash_log.h"
 #include "septet/server/descriptor_limit.h"
 #include "septet/server/scheduler.h"
 
@@ -61,6 +62,7 @@ void run_server(Config& config) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGHUP, SIG_IGN);
   start_logging(config);
+  log_crashes(config.settings().log_file);
   log::notice("Septet {} is starting", kVersion);
   fit_descriptor_limit(config);
   Server server(config);
