@@ -27,6 +27,9 @@
   FAMILY(info_commands)                 \
   FAMILY(slowlog_commands)              \
   FAMILY(latency_commands)              \
+  FAMILY(memory_commands)               \
+  FAMILY(introspection_commands)        \
+  FAMILY(identity_commands)             \
   FAMILY(server_commands)
 // clang-format on
 

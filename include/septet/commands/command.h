@@ -30,6 +30,7 @@ enum CommandFlag : uint64_t {
   kNoMulti = 1 << 13,
   kAllowBusy = 1 << 14,
   kMayReplicate = 1 << 15,
+  kMovableKeys = 1 << 30,  // find_keys gives keys that `keys` does not
 
   kNotQueued = 1 << 16,     // runs at once inside MULTI
   kProtected = 1 << 17,     // needs enable-debug-command

@@ -48,6 +48,9 @@ struct MemoryReport {
 // Takes time in proportion to the clients and the databases.
 MemoryReport report_memory(Services& services);
 
+// What MEMORY DOCTOR says.
+std::string diagnose_memory(const MemoryReport& report);
+
 struct ClientBuffers {
   size_t total = 0;
   size_t largest_input = 0;
