@@ -26,6 +26,16 @@ TEST_F(MemoryCommandTest, UsageIsWhatTheKeyHolds) {
   }
 }
 
+TEST_F(MemoryCommandTest, UsageOfALargeCollectionIsExactToo) {
+  run("SET keeps-the-table 1");
+  for (const std::string request : {"SADD k member", "ZADD k 1 member", "RPUSH k element"}) {
+    for (int i = 0; i < 3000; ++i) run(request + std::to_string(i));
+    const auto usage = static_cast<double>(std::stoll(run("MEMORY USAGE k").substr(1)));
+    // The structure's own record comes from the general heap, which data_bytes leaves out.
+    EXPECT_NEAR(usage, freed_by_deleting("k"), 512) << request;
+  }
+}
+
 TEST_F(MemoryCommandTest, UsageChecksItsOptionsAndIsNoLookup) {
   EXPECT_EQ(run("MEMORY USAGE k SAMPLES 0"), kNull);
   EXPECT_EQ(run("MEMORY USAGE k SAMPLES -1"), error(errors::kSyntax));
