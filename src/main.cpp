@@ -25,9 +25,14 @@ int start(int argc, char** argv) {
     };
     CLI::Option* option = app.add_option_function<std::vector<std::string>>(names, keep, std::string(setting.help));
     option->type_name("")->default_str(setting.codec.format(Settings()));
-    if ((setting.flags & kManyWords) == 0) option->expected(1)->allow_extra_args(false)->take_last();
+    option->trigger_on_parse();  // so that each flag acts as one more line of the file
+    if ((setting.flags & kManyWords) == 0) option->expected(1)->allow_extra_args(false);
   }
-  CLI11_PARSE(app, argc, argv);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+  }
 
   Settings settings;
   if (!file.empty()) read_config_file(file, settings);
