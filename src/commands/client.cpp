@@ -1,12 +1,17 @@
 // CLIENT and its subcommands.
 
+#include "septet/base/errors/client.h"
+
 #include "septet/base/errors/connection.h"
+#include "septet/base/errors/dispatch.h"
 #include "septet/commands/call.h"
 #include "septet/commands/client_state.h"
+#include "septet/commands/client_subcommands.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/server_stats.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
+#include "septet/session/pause.h"
 
 namespace septet {
 namespace {
@@ -44,13 +49,55 @@ void client_unblock(Call& call) {
   Client* target = call.server.clients.find(to_integer(id));
   if (target == nullptr || !target->has(Client::kBlocked)) return call.reply.integer(0);
   if (with_error) {
-    target->reply().error(errors::kUnblocked);
+    if (!target->has(Client::kSilenced)) target->reply().error(errors::kUnblocked);
     call.server.stats.count_error(errors::kUnblocked);
     call.server.blocked.release(*target);
   } else {
     call.server.blocked.time_out(*target);
   }
   call.reply.integer(1);
+}
+
+// CLIENT PAUSE timeout [WRITE | ALL]
+void client_pause(Call& call) {
+  const Bytes timeout = call.args.next();
+  if (call.args.left() > 1) refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "CLIENT");
+  const bool only_writes = call.args.take("write");
+  if (!call.args.done() && !call.args.take("all")) refuse(errors::kPauseMode);
+  const Millis duration = to_integer(timeout, errors::kPauseNotInteger);
+  if (duration < 0) refuse(errors::kTimeoutNegative);
+  if (duration > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
+  if (duration > 0)
+    call.server.pause.extend(only_writes ? Pause::Scope::kWrites : Pause::Scope::kAll, call.now() + duration);
+  call.reply.ok();
+}
+
+void client_unpause(Call& call) {
+  call.server.pause.end();
+  call.reply.ok();
+}
+
+// CLIENT REPLY <ON | OFF | SKIP>
+void client_reply(Call& call) {
+  if (call.args.take("on")) {
+    call.client.set(Client::kRepliesOff | Client::kSkipsReply | Client::kSilenced, false);
+    return call.reply.ok();
+  }
+  const bool is_off = call.args.take("off");
+  if (!is_off && !call.args.take("skip")) refuse(errors::kSyntax);
+  call.client.set(is_off ? Client::kRepliesOff : Client::kSkipsReply, true);
+  // EXEC has promised a reply for each of its commands.
+  if (call.caller == Caller::kTransaction) call.reply.ok();
+}
+
+// CLIENT <NO-EVICT | NO-TOUCH> <ON | OFF>
+template <Client::Flag kFlag>
+void client_switch(Call& call) {
+  const bool on = call.args.take("on");
+  if (!on && !call.args.take("off")) refuse(errors::kSyntax);
+  call.client.set(kFlag, on);
+  call.server.keyspace.usage().set_touching(!call.client.has(Client::kNoTouch));
+  call.reply.ok();
 }
 
 constexpr uint64_t kOwnConnection = kNoScript | kLoading | kStale;
@@ -66,6 +113,33 @@ constexpr Command kClientSubcommands[] = {
      .usage = "<LIB-NAME libname | LIB-VER libver>", .summary = "Records the client library's name or version."},
     {.name = "unblock", .run = client_unblock, .arity = -3, .flags = kOwnConnection | kAdmin,
      .usage = "client-id [TIMEOUT | ERROR]", .summary = "Ends another client's blocking command."},
+    {.name = "info", .run = client_info, .arity = 2, .flags = kOwnConnection, .summary = "Describes the connection."},
+    {.name = "list", .run = client_list, .arity = -2, .flags = kOwnConnection | kAdmin,
+     .usage = "[TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [ID client-id [client-id ...]]",
+     .summary = "Describes the open connections."},
+    {.name = "kill", .run = client_kill, .arity = -3, .flags = kOwnConnection | kAdmin,
+     .usage = "[ip:port] [ID client-id] [TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [USER username] [ADDR ip:port] "
+              "[LADDR ip:port] [SKIPME <YES | NO>] [MAXAGE maxage]",
+     .summary = "Closes the connections that match every filter."},
+    {.name = "pause", .run = client_pause, .arity = -3, .flags = kOwnConnection | kAdmin,
+     .usage = "timeout [WRITE | ALL]", .summary = "Holds back all commands, or writes, for some milliseconds."},
+    {.name = "unpause", .run = client_unpause, .arity = 2, .flags = kOwnConnection | kAdmin,
+     .summary = "Ends a pause of writes."},
+    {.name = "reply", .run = client_reply, .arity = 3, .flags = kOwnConnection, .usage = "<ON | OFF | SKIP>",
+     .summary = "Turns the connection's replies on or off, or skips the next."},
+    {.name = "no-evict", .run = client_switch<Client::kNoEvict>, .arity = 3, .flags = kOwnConnection | kAdmin,
+     .usage = "<ON | OFF>", .summary = "Exempts the connection from maxmemory-clients."},
+    {.name = "no-touch", .run = client_switch<Client::kNoTouch>, .arity = 3, .flags = kOwnConnection,
+     .usage = "<ON | OFF>", .summary = "Keeps the connection's commands from counting as uses of their keys."},
+    {.name = "tracking", .run = client_tracking, .arity = -3, .flags = kOwnConnection,
+     .usage = "<ON | OFF> [REDIRECT client-id] [PREFIX prefix [PREFIX prefix ...]] [BCAST] [OPTIN] [OPTOUT] [NOLOOP]",
+     .summary = "Asks to be told when keys that the connection may have cached change."},
+    {.name = "caching", .run = client_caching, .arity = 3, .flags = kOwnConnection, .usage = "<YES | NO>",
+     .summary = "Says whether the next command's keys are tracked."},
+    {.name = "getredir", .run = client_getredir, .arity = 2, .flags = kOwnConnection,
+     .summary = "Returns the id of the client that gets this connection's invalidations."},
+    {.name = "trackinginfo", .run = client_trackinginfo, .arity = 2, .flags = kOwnConnection,
+     .summary = "Describes how the connection is tracked."},
 };
 
 constexpr Command kClientCommands[] = {

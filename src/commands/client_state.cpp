@@ -2,6 +2,10 @@
 
 #include "septet/commands/access.h"
 #include "septet/session/blocked_clients.h"
+#include "septet/session/monitors.h"
+#include "septet/session/postponed_clients.h"
+#include "septet/session/pubsub.h"
+#include "septet/session/tracking.h"
 #include "septet/session/users.h"
 #include "septet/session/watches.h"
 
@@ -20,6 +24,13 @@ void discard_transaction(Services& services, Client& client) {
 void reset_client(Services& services, Client& client) {
   discard_transaction(services, client);
   services.blocked.release(client);
+  services.postponed.forget(client);
+  services.pubsub.forget(client);
+  services.tracking.forget(client);
+  services.monitors.forget(client);
+  services.keyspace.usage().set_touching(true);
+  client.set(Client::kRepliesOff | Client::kSkipsReply | Client::kSilenced | Client::kNoTouch | Client::kNoEvict,
+             false);
   client.protocol = Protocol::kResp2;
   client.db = &services.keyspace.database(0);
   client.name.clear();

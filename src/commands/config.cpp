@@ -13,6 +13,7 @@
 #include "septet/commands/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
+#include "septet/session/clients.h"
 
 namespace septet {
 namespace {
@@ -64,6 +65,7 @@ void config_set(Call& call) {
 void config_resetstat(Call& call) {
   call.server.stats = {};
   call.server.keyspace.stats() = {};
+  call.server.clients.limits().stats() = {};
   call.server.keyspace.reclaimer().reset_stats();
   for (const CommandEntry& command : call.server.commands.entries()) command.stats = {};
   call.reply.ok();

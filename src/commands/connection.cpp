@@ -13,6 +13,9 @@ namespace {
 
 void ping(Call& call) {
   if (call.args.left() > 1) refuse(errors::kWrongArity, call.name());
+  if (call.client.has(Client::kSubscribed) && !call.reply.is_resp3()) {
+    return call.reply.bulks(std::array<Bytes, 2>{"pong", call.args.peek()});
+  }
   if (call.args.done()) return call.reply.simple("PONG");
   call.reply.bulk(call.args.next());
 }

@@ -3,10 +3,12 @@
 #include "septet/base/errors/access.h"
 #include "septet/base/errors/dispatch.h"
 #include "septet/commands/access.h"
+#include "septet/commands/client_modes.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
+#include "septet/session/clients.h"
 
 namespace septet {
 namespace {
@@ -43,9 +45,17 @@ void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words wor
   client.last_command = command != nullptr ? command->full_name : Bytes();
   const bool is_routine = command != nullptr && command->accepts(words.size()) && !client.has(Client::kRestricted) &&
                           (command->flags & kProtected) == 0;
-  if (!is_routine && !admit(client, command, words)) return;
-  execute(client, *command, words, Caller::kClient);
+  if (is_routine || admit(client, command, words)) {
+    services_.clients.set_running(&client);
+    execute(client, *command, words, Caller::kClient);
+  }
+  end_request(client);
   if (services_.blocked.has_ready_keys()) serve_blocked_clients();
+}
+
+inline void Dispatcher::end_request(Client& client) {
+  services_.clients.set_running(nullptr);
+  if (client.has(Client::kHasModes)) leave_modes(services_, client);
 }
 
 bool Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
@@ -64,6 +74,7 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
     call.reply.undo(start);
     call.fail(error.what());
   }
+  if (client.has(Client::kObserved)) observe_command(call);
   last_ticks_ = read_ticks();
   command.stats.ticks += last_ticks_ - started;
   if (call.is_waiting) return false;
@@ -75,18 +86,24 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
 
 void Dispatcher::serve_blocked_clients() {
   services_.blocked.serve_ready_keys([this](Client& client, Words words) {
+    services_.clients.set_running(&client);
+    reenter_modes(services_, client);
     const CommandEntry* command = services_.commands.resolve(words);
     const auto reason = check_access(services_, client, *command, words, AccessContext::kTopLevel);
     if (reason) reject(client, command, fmt::format(errors::kNoPermission, *reason));
-    return reason || execute(client, *command, words, Caller::kRetry);
+    const bool is_done = reason || execute(client, *command, words, Caller::kRetry);
+    end_request(client);
+    return is_done;
   });
 }
 
 [[gnu::noinline]] bool Dispatcher::admit(Client& client, const CommandEntry* command, Words words) {
+  if (client.has(Client::kHasModes)) enter_modes(services_, client);
   if (const std::optional<std::string> objection = find_objection(client, command, words)) {
     reject(client, command, *objection);
     return false;
   }
+  if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command)) return false;
   if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
   queue(client, *command, words);
   return false;
@@ -110,7 +127,7 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   if (const auto reason = check_access(services_, client, *command, words, context)) {
     return fmt::format(errors::kNoPermission, *reason);
   }
-  return std::nullopt;
+  return find_mode_objection(client, *command);
 }
 
 void Dispatcher::reject(Client& client, const CommandEntry* command, Bytes text) {
@@ -131,6 +148,7 @@ void Dispatcher::queue(Client& client, const CommandEntry& command, Words words)
   if (!transaction.is_refused) {
     transaction.bytes += transaction.requests.emplace_back(words).bytes();
     transaction.command_flags |= command.flags;
+    services_.clients.recount(client);
   }
   client.reply().simple("QUEUED");
 }

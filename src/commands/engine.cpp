@@ -13,6 +13,11 @@
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
+#include "septet/session/keyspace_notifier.h"
+#include "septet/session/monitors.h"
+#include "septet/session/pause.h"
+#include "septet/session/pubsub.h"
+#include "septet/session/tracking.h"
 #include "septet/session/watches.h"
 
 namespace septet {
@@ -30,9 +35,15 @@ struct Engine::Parts {
   LatencyMonitor latency{clock, config};
   Keyspace keyspace{clock, config.settings().keyspace};
   Users users;
-  Clients clients;
+  Clients clients{config.settings(), clock};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
+  PostponedClients postponed;
+  Pause pause{keyspace, clients, postponed};
+  PubSub pubsub{clients};
+  Tracking tracking{keyspace, clients, config.settings().max_tracked_keys};
+  KeyspaceNotifier notifier{keyspace.observers(), config, pubsub};
+  Monitors monitors{clients};
   CommandTable commands;
   Services services{
       .clock = clock,
@@ -48,6 +59,11 @@ struct Engine::Parts {
       .clients = clients,
       .watches = watches,
       .blocked = blocked,
+      .postponed = postponed,
+      .pause = pause,
+      .pubsub = pubsub,
+      .tracking = tracking,
+      .monitors = monitors,
       .commands = commands,
       .dispatcher = dispatcher,
   };
@@ -81,27 +97,34 @@ void Engine::disconnect(Client& client) {
 size_t Engine::run(Client& client, Bytes input, size_t output_limit) {
   const size_t used = parts_->pipeline.run(client, input, output_limit);
   client.last_active = parts_->clock.now();
+  parts_->tracking.send_broadcasts();
+  parts_->clients.recount(client);
   return used;
 }
 
 Millis Engine::next_work() const {
+  if (parts_->tracking.is_over_limit()) return 0;
   if (parts_->keyspace.reclaimer().pending() > 0) return 0;
-  return std::min(parts_->keyspace.next_deadline(), parts_->blocked.next_deadline());
+  return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline()});
 }
 
 void Engine::work(Budget& budget) {
   parts_->clock.refresh();
+  parts_->pause.end_if_due(parts_->clock.now());
   parts_->blocked.time_out_due(parts_->clock.now());
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
   parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
   parts_->dispatcher.start_timing();
   parts_->dispatcher.serve_blocked_clients();
+  parts_->tracking.shrink(budget);
+  parts_->tracking.send_broadcasts();
 }
 
 void Engine::tick() {
   parts_->clock.refresh();
   parts_->stats.sample_rates(parts_->clock.now());
   parts_->vitals.sample_memory();
+  parts_->clients.limits().patrol();
 }
 
 }  // namespace septet

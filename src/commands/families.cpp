@@ -23,6 +23,8 @@
   FAMILY(transaction_commands)          \
   FAMILY(connection_commands)           \
   FAMILY(client_commands)               \
+  FAMILY(pubsub_commands)               \
+  FAMILY(monitor_commands)              \
   FAMILY(config_commands)               \
   FAMILY(info_commands)                 \
   FAMILY(slowlog_commands)              \

@@ -7,6 +7,9 @@
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
+#include "septet/session/pause.h"
+#include "septet/session/pubsub.h"
+#include "septet/session/tracking.h"
 #include "septet/session/watches.h"
 
 namespace septet {
@@ -17,11 +20,15 @@ void info_sections::clients(InfoText& info, Services& services) {
   info.field("maxclients", services.config.settings().max_clients);
   info.field("client_recent_max_input_buffer", buffers.largest_input);
   info.field("client_recent_max_output_buffer", buffers.largest_output);
-  info.field("blocked_clients", services.blocked.client_count());
+  info.field("blocked_clients", services.blocked.client_count() + services.postponed.size());
+  info.field("tracking_clients", services.tracking.client_count());
+  info.field("pubsub_clients", services.pubsub.client_count());
   info.field("watching_clients", services.watches.client_count());
   info.field("clients_in_timeout_table", services.blocked.timed_client_count());
   info.field("total_watched_keys", services.watches.key_count());
   info.field("total_blocking_keys", services.blocked.key_count());
+  info.field("paused_actions", services.pause.scope_name());
+  info.field("paused_timeout_milliseconds", services.pause.time_left(services.clock.now()));
 }
 
 void info_sections::stats(InfoText& info, Services& services) {
@@ -37,13 +44,22 @@ void info_sections::stats(InfoText& info, Services& services) {
   info.field("rejected_connections", server.rejected_connections);
   info.field("expired_keys", keys.expired_keys);
   info.field("evicted_keys", keys.evicted_keys);
+  info.field("evicted_clients", services.clients.limits().stats().evicted_clients);
   info.field("keyspace_hits", keys.hits);
   info.field("keyspace_misses", keys.misses);
+  info.field("pubsub_channels", services.pubsub.name_count(Topic::kChannel));
+  info.field("pubsub_patterns", services.pubsub.name_count(Topic::kPattern));
+  info.field("pubsubshard_channels", services.pubsub.name_count(Topic::kShardChannel));
   info.field("active_defrag_hits", keys.compaction_moves);
+  info.field("tracking_total_keys", services.tracking.key_count());
+  info.field("tracking_total_items", services.tracking.item_count());
+  info.field("tracking_total_prefixes", services.tracking.prefix_count());
   info.field("total_error_replies", server.error_replies);
   info.field("total_reads_processed", server.reads);
   info.field("total_writes_processed", server.writes);
   info.field("client_query_buffer_limit_disconnections", server.query_buffer_disconnections);
+  info.field("client_output_buffer_limit_disconnections",
+             services.clients.limits().stats().output_limit_disconnections);
 
   // Septet's own.
   info.field("longest_loop_turn_usec", ticks_to_micros(server.longest_turn_ticks));

@@ -5,6 +5,7 @@
 #include "septet/commands/database_index.h"
 #include "septet/commands/services.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/session/client.h"
 
 namespace septet {
 namespace {
@@ -25,6 +26,14 @@ void count_existing(Call& call) {
   int64_t found = 0;
   while (!call.args.done()) found += (call.db.*kLookUp)(call.args.next_key()) != nullptr ? 1 : 0;
   call.reply.integer(found);
+}
+
+// Counts as a use even under CLIENT NO-TOUCH.
+void touch_keys(Call& call) {
+  Usage& usage = call.server.keyspace.usage();
+  usage.set_touching(true);
+  count_existing<&Database::find>(call);
+  usage.set_touching(!call.client.has(Client::kNoTouch));
 }
 
 void key_type(Call& call) {
@@ -139,7 +148,7 @@ constexpr Command kKeyCommands[] = {
      .keys = {keys_from(1, kRemoves)}, .usage = "key [key ...]", .summary = "Deletes keys, as DEL does."},
     {.name = "exists", .run = count_existing<&Database::inspect>, .arity = -2, .flags = kReadOnly | kFast,
      .keys = {keys_from(1, kInspects)}, .usage = "key [key ...]", .summary = "Counts the keys that exist."},
-    {.name = "touch", .run = count_existing<&Database::find>, .arity = -2, .flags = kReadOnly | kFast,
+    {.name = "touch", .run = touch_keys, .arity = -2, .flags = kReadOnly | kFast,
      .keys = {keys_from(1, kInspects)}, .usage = "key [key ...]", .summary = "Marks keys as used, and counts them."},
     {.name = "type", .run = key_type, .arity = 2, .flags = kReadOnly | kFast, .keys = {key_at(1, kInspects)},
      .usage = "key", .summary = "Returns the type of a key's value."},

@@ -32,8 +32,11 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       if (request.word_count > 0) {
         services_.dispatcher.dispatch(client, request.command, words.subspan(request.first_word, request.word_count));
       }
+      if (!may_run()) {
+        if (!client.has(Client::kPostponed)) done = request.end;
+        break;
+      }
       done = request.end;
-      if (!may_run()) break;
     }
     services_.keyspace.keep_up(request_count_);
   }

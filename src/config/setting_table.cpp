@@ -41,6 +41,18 @@ std::vector<Setting> make_settings() {
     {"proto-max-bulk-len", "", 0, size(FIELD(max_bulk_length), kMiB), "Longest argument, and longest string"},
     {"client-query-buffer-limit", "", 0, size(FIELD(max_query_buffer), kMiB),
      "Most input that one client may have waiting"},
+    {"client-output-buffer-limit", "", kManyWords,
+     {[](Settings& settings, Bytes text) { parse_output_limits(settings.output_limits, text); },
+      [](const Settings& settings) { return format_output_limits(settings.output_limits); }},
+     "Unsent output that drops a client: normal, replica or pubsub, then hard bytes, soft bytes and soft seconds"},
+    {"maxmemory-clients", "", 0, custom(FIELD(max_client_memory), parse_memory_share, format_memory_share),
+     "Memory of all clients, in bytes or percent of maxmemory, above which the largest are dropped; 0 for no limit"},
+    {"timeout", "", 0, integer(FIELD(idle_timeout_seconds), 0, INT_MAX),
+     "Seconds after which an idle client is closed, or 0 for never"},
+    {"tracking-table-max-keys", "", 0, integer(FIELD(max_tracked_keys), 0, INT64_MAX),
+     "Most keys remembered for client-side caching, or 0 for no limit"},
+    {"notify-keyspace-events", "", 0, custom(FIELD(notifications), parse_notifications, format_notifications),
+     "Which changes to keys are published, as letters from Ag$lshzxeKEtmdn"},
 
     // Access
     {"requirepass", "", kSecret, text(FIELD(password)), "Password of the default user"},

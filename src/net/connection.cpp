@@ -6,6 +6,7 @@
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/net/connections.h"
+#include "septet/session/clients.h"
 
 namespace septet {
 namespace {
@@ -62,6 +63,7 @@ void Connection::serve() {
     run(may_read_ ? receive() : Bytes());
     send();
     client_.output.give_back(owner_.shared_output_);
+    owner_.services_.clients.recount(client_);
   }
   const bool may_go_on = may_write_ && (is_throttled_ || !client_.output.empty());
   if (may_read_ || may_go_on || is_over()) wake();
@@ -83,6 +85,7 @@ Bytes Connection::receive() {
   ++stats.reads;
   if (is_shared) return {end, result.size};
   input_.set_end(end + result.size);
+  owner_.services_.clients.recount(client_);
   return {};
 }
 
@@ -92,7 +95,9 @@ void Connection::run(Bytes fresh) {
   if (input.empty()) return;
   // Each turn adds a bounded amount, even when a backlog of input would allow more.
   const size_t output_limit = kOutputAllowance + std::min(input.size(), client_.output.size());
+  fresh_size_ = fresh.size();
   const size_t used = owner_.engine_.run(client_, input, output_limit);
+  fresh_size_ = 0;
   is_throttled_ = used < input.size() && client_.output.size() > output_limit;
   keep_waiting_input(client_.has(Client::kCloseAfterReply) ? Bytes() : input.substr(used), is_own);
 
@@ -126,6 +131,7 @@ void Connection::send() {
     const Transport::Result result = transport_->write(std::span(runs).first(output.gather(runs)));
     output.consume(result.size);
     written += result.size;
+    if (result.size > 0) client_.last_active = owner_.services_.clock.now();
     stats.output_bytes += result.size;
     ++stats.writes;
     if (result.state == Transport::State::kEnded) return client_.close_now();
@@ -139,7 +145,8 @@ void Connection::send() {
 bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
   // A client that has stopped sending still gets the replies that it is due, but waits for no key.
-  if (has_input_ended_ && client_.has(Client::kBlocked)) return true;
+  if (has_input_ended_ && client_.has(Client::kBlocked | Client::kWaitsOpenEnded)) return true;
+  if (client_.has(Client::kPostponed)) return false;
   return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
 }
 

@@ -23,6 +23,22 @@ struct Output::Pieces : std::deque<Piece> {};
 Output::Output() = default;
 Output::~Output() = default;
 
+size_t Output::allocated_bytes() const {
+  const size_t piece_records = pieces_ ? pieces_->size() * sizeof(Piece) : 0;
+  return std::max(pieces_capacity_ + piece_records + tail_.capacity(), borrowed_bytes_) - borrowed_bytes_;
+}
+
+Output::Shape Output::shape() const {
+  return {tail_.capacity(), tail_.size(), std::min(tail_.size(), size()), pieces_ ? pieces_->size() : 0,
+          pieces_capacity_ + shared_bytes_};
+}
+
+void Output::abandon() {
+  is_abandoned_ = true;
+  pieces_.reset();
+  pieces_size_ = pieces_capacity_ = shared_bytes_ = sent_ = 0;
+}
+
 void Output::append_payload(SharedObject object) {
   // The few bytes between large values are not worth the tail's whole buffer.
   if (sent_ == 0 && tail_.size() < tail_.capacity() / 4) {
@@ -34,9 +50,11 @@ void Output::append_payload(SharedObject object) {
     seal_tail();
   }
   add_piece({.object = std::move(object)});
+  if (watcher_ != nullptr) watcher_->output_grew();
 }
 
 void Output::insert(size_t offset, Bytes text) {
+  if (is_abandoned_) return;
   offset += sent_;
   if (offset >= pieces_size_) return tail_.insert(offset - pieces_size_, text);
   // A reply never starts with a shared piece, since a header precedes each.
@@ -50,11 +68,11 @@ void Output::insert(size_t offset, Bytes text) {
 }
 
 void Output::truncate(size_t offset) {
+  if (is_abandoned_) return;
   offset += sent_;
   while (offset < pieces_size_) {
     Piece& last = pieces_->back();
-    pieces_size_ -= last.bytes().size();
-    pieces_capacity_ -= last.buffer.capacity();
+    uncount(last);
     tail_ = std::move(last.buffer);
     pieces_->pop_back();
   }
@@ -78,8 +96,7 @@ void Output::consume(size_t size) {
     const size_t piece_size = first.bytes().size();
     if (sent_ < piece_size) return;
     sent_ -= piece_size;
-    pieces_size_ -= piece_size;
-    pieces_capacity_ -= first.buffer.capacity();
+    uncount(first);
     pieces_->pop_front();
   }
   pieces_.reset();
@@ -99,9 +116,11 @@ void Output::borrow(Buffer& shared) {
   if (!empty()) return;
   shared.reserve(kPieceSize);
   tail_ = std::move(shared);
+  borrowed_bytes_ = tail_.capacity();
 }
 
 void Output::give_back(Buffer& shared) {
+  borrowed_bytes_ = 0;
   if (tail_.empty()) {
     if (tail_.capacity() == kPieceSize) tail_.swap(shared);
     tail_ = Buffer();
@@ -119,13 +138,22 @@ void Output::grow(size_t size) {
   }
   seal_tail();
   tail_.reserve(std::max(size, kPieceSize));
+  if (watcher_ != nullptr) watcher_->output_grew();
 }
 
 void Output::add_piece(Piece piece) {
+  if (is_abandoned_) return;
   if (!pieces_) pieces_ = std::make_unique<Pieces>();
   pieces_size_ += piece.bytes().size();
   pieces_capacity_ += piece.buffer.capacity();
+  if (piece.object) shared_bytes_ += piece.bytes().size();
   pieces_->push_back(std::move(piece));
+}
+
+void Output::uncount(const Piece& piece) {
+  pieces_size_ -= piece.bytes().size();
+  pieces_capacity_ -= piece.buffer.capacity();
+  if (piece.object) shared_bytes_ -= piece.bytes().size();
 }
 
 void Output::seal_tail() {

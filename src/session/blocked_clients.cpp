@@ -27,12 +27,17 @@ void BlockedClients::release(Client& client) {
 }
 
 void BlockedClients::time_out(Client& client) {
-  client.reply().null_array();
+  if (!client.has(Client::kSilenced)) client.reply().null_array();
   release(client);
 }
 
 void BlockedClients::time_out_due(Millis now) {
   while (next_deadline() < now) time_out(*deadlines_.begin()->second);
+}
+
+size_t BlockedClients::request_bytes(const Client& client) const {
+  const auto found = waits_.find(&client);
+  return found == waits_.end() ? 0 : found->second.request.bytes();
 }
 
 void BlockedClients::serve_ready_keys(Retry retry) {

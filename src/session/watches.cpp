@@ -4,7 +4,7 @@
 
 namespace septet {
 
-void Watches::watch(const Client& client, const Key& key) {
+void Watches::watch(Client& client, const Key& key) {
   Watch& watch = watches_[&client];
   const int db = client.db->index();
   if (const auto* row = watchers_.find(db, key)) {
@@ -12,13 +12,17 @@ void Watches::watch(const Client& client, const Key& key) {
     if (std::any_of(row->second.begin(), row->second.end(), is_own)) return;
   }
   watch.keys.push_back(watchers_.add(db, key, {&watch, is_live(*client.db, key)}));
+  client.registered_bytes += Client::registration_bytes(key.name);
   listen(true);
 }
 
-void Watches::forget(const Client& client) {
+void Watches::forget(Client& client) {
   const auto found = watches_.find(&client);
   if (found == watches_.end()) return;
-  for (const auto& ticket : found->second.keys) watchers_.remove(ticket);
+  for (const auto& ticket : found->second.keys) {
+    client.registered_bytes -= Client::registration_bytes(ticket.row->first.key);
+    watchers_.remove(ticket);
+  }
   watches_.erase(found);
   listen(!watches_.empty());
 }

@@ -33,6 +33,7 @@ class Dispatcher {
   std::optional<std::string> find_objection(const Client& client, const CommandEntry* command, Words words) const;
   void reject(Client& client, const CommandEntry* command, Bytes text);
   void queue(Client& client, const CommandEntry& command, Words words);
+  void end_request(Client& client);
 
   Services& services_;
   CommandTimer timer_{services_.config};

@@ -15,6 +15,11 @@ class LatencyMonitor;
 class SlowLog;
 class Vitals;
 class Users;
+class Monitors;
+class Pause;
+class PostponedClients;
+class PubSub;
+class Tracking;
 class Watches;
 struct ServerStats;
 
@@ -34,6 +39,11 @@ struct Services {
   Clients& clients;
   Watches& watches;
   BlockedClients& blocked;
+  PostponedClients& postponed;
+  Pause& pause;
+  PubSub& pubsub;
+  Tracking& tracking;
+  Monitors& monitors;
   const CommandTable& commands;
   Dispatcher& dispatcher;
 };

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "septet/base/log.h"
+#include "septet/config/client_settings.h"
 #include "septet/config/tls_settings.h"
 #include "septet/keyspace/options.h"
 #include "septet/resp/limits.h"
@@ -45,6 +46,11 @@ struct Settings {
   int64_t max_clients = 10000;
   int64_t max_bulk_length = RequestLimits().max_bulk_length;
   int64_t max_query_buffer = kGiB;
+  OutputLimits output_limits = {{{}, {256 * kMiB, 64 * kMiB, 60}, {32 * kMiB, 8 * kMiB, 60}}};
+  MemoryShare max_client_memory;
+  int64_t idle_timeout_seconds = 0;
+  int64_t max_tracked_keys = 1'000'000;
+  Notifications notifications;
 
   // Access
   std::string password;

@@ -26,8 +26,10 @@ class Connection final : Link, SocketWatch::Handler {
   void readable() override;
   void writable() override;
   void wake() override;
-  size_t input_size() const override { return input_.size() - input_used_; }
+  size_t input_size() const override { return input_.size() - input_used_ + fresh_size_; }
   size_t input_capacity() const override { return input_.capacity(); }
+  bool has_turn_coming() const override { return is_woken_; }
+  bool is_waiting_to_write() const override { return !may_write_; }
 
   void serve();
   Bytes receive();
@@ -40,6 +42,7 @@ class Connection final : Link, SocketWatch::Handler {
   std::unique_ptr<Transport> transport_;
   Buffer input_;
   size_t input_used_ = 0;
+  size_t fresh_size_ = 0;  // of input that is being run from the shared buffer
   bool may_read_ = false;
   bool may_write_ = true;
   bool is_throttled_ = false;  // whole requests wait for the output to drain

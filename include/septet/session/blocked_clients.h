@@ -37,6 +37,8 @@ class BlockedClients final : public KeyspaceObserver {
   size_t client_count() const { return waits_.size(); }
   size_t timed_client_count() const { return deadlines_.size(); }
   size_t key_count() const { return waiters_.size(); }
+  // Of the request that the client waits with, or 0.
+  size_t request_bytes(const Client& client) const;
 
  private:
   using Waiters = KeyLists<Client*>;

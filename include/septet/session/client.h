@@ -1,10 +1,12 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "septet/base/clock.h"
+#include "septet/config/client_settings.h"
 #include "septet/resp/parser.h"
 #include "septet/resp/reply.h"
 
@@ -24,6 +26,10 @@ class Link {
   virtual size_t input_size() const = 0;
   virtual size_t input_capacity() const = 0;
 
+  virtual bool has_turn_coming() const { return false; }
+  // Whether the socket is full.
+  virtual bool is_waiting_to_write() const { return false; }
+
  protected:
   ~Link() = default;
 };
@@ -39,6 +45,8 @@ struct Peer {
 
 // The commands between MULTI and EXEC.
 struct Transaction {
+  size_t allocated_bytes() const { return bytes + requests.capacity() * sizeof(SavedRequest); }
+
   std::vector<SavedRequest> requests;
   size_t bytes = 0;
   uint64_t command_flags = 0;  // of all the requests together
@@ -53,13 +61,32 @@ struct Client {
     kBlocked = 1 << 2,
     kCloseAfterReply = 1 << 3,
     kCloseNow = 1 << 4,
-    kLimited = 1 << 30,  // its user lacks some right
+    kLimited = 1 << 30,        // its user lacks some right
+    kPostponed = 1 << 5,       // see PostponedClients
+    kWaitsOpenEnded = 1 << 6,  // likewise
+    kUnderPause = 1 << 7,      // every client has it during CLIENT PAUSE
+    kSubscribed = 1 << 8,
+    kMonitor = 1 << 9,
+    kMonitored = 1 << 10,  // every client has it while one is a monitor
+    kTracked = 1 << 11,
+    kRepliesOff = 1 << 12,
+    kSkipsReply = 1 << 13,  // of its next request
+    kSilenced = 1 << 14,    // the reply to its latest request is dropped
+    kNoTouch = 1 << 15,
+    kNoEvict = 1 << 16,
+    kHasWaitingPushes = 1 << 17,
   };
 
+  // With any of these, there is work before and after each request.
+  static constexpr uint32_t kHasModes = kTracked | kRepliesOff | kSkipsReply | kSilenced | kNoTouch | kHasWaitingPushes;
+  // With any of these, somebody wants to see its commands.
+  static constexpr uint32_t kObserved = kTracked | kMonitored;
   // With any of these, a command takes more checks before it runs.
-  static constexpr uint32_t kRestricted = kStranger | kInTransaction | kLimited;
+  static constexpr uint32_t kRestricted =
+      kHasModes | kUnderPause | kSubscribed | kMonitor | kStranger | kInTransaction | kLimited;
+  static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
   // With any of these, the client's input waits.
-  static constexpr uint32_t kHeld = kBlocked | kCloseAfterReply | kCloseNow;
+  static constexpr uint32_t kHeld = kBlocked | kPostponed | kClosing;
 
   Client(Link& connection, Peer origin) : link(connection), peer(std::move(origin)) {}
 
@@ -67,6 +94,16 @@ struct Client {
   void set(uint32_t flag, bool on) { flags = on ? flags | flag : flags & ~flag; }
 
   Reply reply() { return {output, protocol}; }
+
+  ClientClass client_class() const { return has(kSubscribed) ? ClientClass::kPubSub : ClientClass::kNormal; }
+
+  size_t unsent_bytes() const;
+  // What its input, output and transaction have allocated.
+  size_t buffer_bytes() const;
+  // All that it keeps in memory: its buffers, the values that its output shares, and the names that it gave.
+  size_t held_bytes() const;
+  // About what a registry takes for a channel, a prefix or a watched key.
+  static size_t registration_bytes(Bytes name) { return name.size() + 160; }
 
   // Drops the connection with whatever it has not been sent.
   void close_now() {
@@ -91,6 +128,14 @@ struct Client {
   std::string name;
   std::string library_name;
   std::string library_version;
+
+  std::unique_ptr<Output> waiting_pushes;  // until the reply that is being written ends
+  Reply::Start silenced_from{};
+  uint64_t place_in_line = 0;  // while it is postponed
+  size_t registered_bytes = 0;
+  size_t counted_buffer_bytes = 0;  // its shares of the totals in Clients
+  size_t counted_evictable_bytes = 0;
+  std::optional<Millis> over_soft_limit_since;
 };
 
 }  // namespace septet

@@ -16,8 +16,8 @@ class Watches final : public KeyspaceObserver {
       : KeyspaceObserver(keyspace.observers()), keyspace_(keyspace), clock_(clock) {}
 
   // In the client's current database.
-  void watch(const Client& client, const Key& key);
-  void forget(const Client& client);
+  void watch(Client& client, const Key& key);
+  void forget(Client& client);
 
   // Whether a key that the client watches has changed or fallen due.
   bool is_broken(const Client& client) const;

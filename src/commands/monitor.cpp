@@ -1,0 +1,45 @@
+// MONITOR.
+
+#include "septet/commands/monitor.h"
+
+#include "septet/base/errors/pubsub.h"
+#include "septet/commands/call.h"
+#include "septet/commands/command_table.h"
+#include "septet/commands/redaction.h"
+#include "septet/commands/services.h"
+#include "septet/session/monitors.h"
+
+namespace septet {
+namespace {
+
+void monitor(Call& call) {
+  if (call.caller == Caller::kTransaction) refuse(errors::kCannotWaitHere, "MONITOR");
+  // As in Redis, a repeat gets no reply.
+  if (call.client.has(Client::kMonitor)) return;
+  call.server.monitors.add(call.client);
+  call.reply.ok();
+}
+
+// clang-format off
+constexpr Command kMonitorCommands[] = {
+    {.name = "monitor", .run = monitor, .arity = 1, .flags = kAdmin | kNoScript | kLoading | kStale,
+     .summary = "Streams the commands that all clients run."},
+};
+// clang-format on
+
+}  // namespace
+
+void show_to_monitors(const Call& call) {
+  if ((call.command.flags & (kAdmin | kSkipMonitor)) != 0) return;
+  const int64_t micros = call.server.clock.read_micros();
+  const Peer& peer = call.client.peer;
+  const std::string origin = peer.is_unix ? "unix:" + peer.address.substr(0, peer.address.rfind(':')) : peer.address;
+  std::string line =
+      fmt::format("{}.{:06} [{} {}]", micros / 1'000'000, micros % 1'000'000, call.client.db->index(), origin);
+  for (const Bytes word : redact(call.args.words())) line.append(" ").append(quote(word));
+  call.server.monitors.show(line);
+}
+
+CommandFamily monitor_commands() { return {"server", 0, kMonitorCommands}; }
+
+}  // namespace septet

@@ -1,0 +1,31 @@
+#include "septet/session/keyspace_notifier.h"
+
+#include <fmt/format.h>
+
+#include "septet/keyspace/database.h"
+#include "septet/session/pubsub.h"
+
+namespace septet {
+
+KeyspaceNotifier::KeyspaceNotifier(Observers& observers, Config& config, PubSub& pubsub)
+    : KeyspaceObserver(observers), wanted_(config.settings().notifications), pubsub_(pubsub) {
+  const auto follow = [this](const Settings& /*before*/) {
+    listen(wanted_.classes != 0 && (wanted_.by_key || wanted_.by_event));
+  };
+  follow(config.settings());
+  config.on_change(follow);
+}
+
+void KeyspaceNotifier::key_changed(Database& db, const Key& key, Event event) {
+  if ((wanted_.classes & event.kind) == 0 || pubsub_.client_count() == 0) return;
+  const auto publish = [&](Bytes space, Bytes subject, Bytes message) {
+    fmt::memory_buffer channel;
+    for (const Bytes part : {space, NumberText(int64_t{db.index()}).view(), Bytes("__:"), subject})
+      channel.append(part);
+    pubsub_.publish({channel.data(), channel.size()}, message);
+  };
+  if (wanted_.by_key) publish("__keyspace@", key.name, event.name);
+  if (wanted_.by_event) publish("__keyevent@", event.name, key.name);
+}
+
+}  // namespace septet
