@@ -1,5 +1,7 @@
 // A command as COMMAND DOCS shows it. redis-cli aborts on any other shape.
 
+#include <algorithm>
+
 #include "septet/commands/command_description.h"
 #include "septet/commands/usage_tree.h"
 

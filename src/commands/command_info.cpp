@@ -1,5 +1,7 @@
 // A command as COMMAND INFO shows it.
 
+#include <algorithm>
+
 #include "septet/commands/categories.h"
 #include "septet/commands/command_description.h"
 
