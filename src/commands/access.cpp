@@ -2,6 +2,7 @@
 
 #include "septet/base/errors/access.h"
 #include "septet/base/errors/connection.h"
+#include "septet/commands/client_state.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
@@ -52,19 +53,18 @@ std::optional<Denial> find_selector_denial(const Selector& selector, const Comma
 
 void record_denial(Services& services, const Client& client, DenialReason reason, AccessContext context, Bytes object,
                    Bytes user_name) {
-  // Strangers choose the user's name, and anyone a key's, so the log's size must not follow them.
+  // Clients choose these texts, even before AUTH, so the log's size must not follow them.
   constexpr size_t kLongestText = 1024;
   constexpr std::array<Bytes, 3> kContexts = {"toplevel", "multi", "lua"};
   ++services.stats.access_denials[static_cast<size_t>(reason)];
   const auto max_entries = static_cast<size_t>(services.config.settings().acl_log_length);
   if (max_entries == 0) return services.users.log().clear();
-  services.users.log().add(
-      {.reason = reason,
-       .context = std::string(kContexts[static_cast<size_t>(context)]),
-       .object = std::string(object.substr(0, kLongestText)),
-       .user = std::string(user_name.substr(0, kLongestText)),
-       .client = fmt::format("id={} addr={} cmd={}", client.id, client.peer.address, client.last_command)},
-      services.clock.now(), max_entries);
+  services.users.log().add({.reason = reason,
+                            .context = std::string(kContexts[static_cast<size_t>(context)]),
+                            .object = std::string(object.substr(0, kLongestText)),
+                            .user = std::string(user_name.substr(0, kLongestText)),
+                            .client = describe_client(services, client).substr(0, kLongestText)},
+                           services.clock.now(), max_entries);
 }
 
 }  // namespace

@@ -76,8 +76,8 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
   }
   if (client.has(Client::kObserved)) observe_command(call);
   last_ticks_ = read_ticks();
-  command.stats.ticks += last_ticks_ - started;
   if (call.is_waiting) return false;
+  command.stats.ticks += last_ticks_ - started;
   ++command.stats.calls;
   ++services_.stats.commands;
   timer_.record(call, last_ticks_ - started);
@@ -98,6 +98,7 @@ void Dispatcher::serve_blocked_clients() {
 }
 
 [[gnu::noinline]] bool Dispatcher::admit(Client& client, const CommandEntry* command, Words words) {
+  if (command == nullptr && drop_if_http(client, words[0].text)) return false;
   if (client.has(Client::kHasModes)) enter_modes(services_, client);
   if (const std::optional<std::string> objection = find_objection(client, command, words)) {
     reject(client, command, *objection);
@@ -107,6 +108,18 @@ void Dispatcher::serve_blocked_clients() {
   if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
   queue(client, *command, words);
   return false;
+}
+
+// A web page can have a browser post commands to the port, as the body of a request.
+bool Dispatcher::drop_if_http(Client& client, Bytes first_word) {
+  constexpr Millis kTimeBetweenWarnings = 60'000;
+  if (!is_word(first_word, "post") && !is_word(first_word, "host:")) return false;
+  if (const Millis now = services_.clock.now(); std::abs(now - warned_of_http_at_) >= kTimeBetweenWarnings) {
+    warned_of_http_at_ = now;
+    log::warning("Closing {}: it sent an HTTP request, which may be an attack through a browser", client.peer.address);
+  }
+  client.close_now();
+  return true;
 }
 
 std::optional<std::string> Dispatcher::find_objection(const Client& client, const CommandEntry* command,

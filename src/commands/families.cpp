@@ -25,6 +25,7 @@
   FAMILY(client_commands)               \
   FAMILY(pubsub_commands)               \
   FAMILY(monitor_commands)              \
+  FAMILY(acl_commands)                  \
   FAMILY(config_commands)               \
   FAMILY(info_commands)                 \
   FAMILY(slowlog_commands)              \

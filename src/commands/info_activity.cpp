@@ -60,6 +60,10 @@ void info_sections::stats(InfoText& info, Services& services) {
   info.field("client_query_buffer_limit_disconnections", server.query_buffer_disconnections);
   info.field("client_output_buffer_limit_disconnections",
              services.clients.limits().stats().output_limit_disconnections);
+  info.field("acl_access_denied_auth", server.access_denials[0]);
+  info.field("acl_access_denied_cmd", server.access_denials[1]);
+  info.field("acl_access_denied_key", server.access_denials[2]);
+  info.field("acl_access_denied_channel", server.access_denials[3]);
 
   // Septet's own.
   info.field("longest_loop_turn_usec", ticks_to_micros(server.longest_turn_ticks));

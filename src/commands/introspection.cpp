@@ -56,18 +56,12 @@ void reply_command_names(Call& call, FunctionRef<bool(const CommandEntry&)> is_w
   call.reply.bulks(names);
 }
 
-// 0 if there is none.
-uint32_t category_to_list(Bytes name) {
-  const auto* found = std::find(kCategoryNames.begin(), kCategoryNames.end(), to_lower(name));
-  return found == kCategoryNames.end() ? 0 : uint32_t{1} << (found - kCategoryNames.begin());
-}
-
 // COMMAND LIST [FILTERBY <MODULE module-name | ACLCAT category | PATTERN pattern>]
 void command_list(Call& call) {
   if (call.args.done()) return reply_command_names(call, [](const CommandEntry&) { return true; });
   if (!call.args.take("filterby") || call.args.left() != 2) refuse(errors::kSyntax);
   if (call.args.take("aclcat")) {
-    const uint32_t category = category_to_list(call.args.next());
+    const uint32_t category = category_named(call.args.next());
     reply_command_names(call, [&](const CommandEntry& command) { return (command.categories & category) != 0; });
   } else if (call.args.take("pattern")) {
     const Bytes pattern = call.args.next();

@@ -2,7 +2,7 @@
 
 #include "septet/commands/access.h"
 #include "septet/commands/user_rules.h"
-#include "septet/session/clients.h"
+#include "septet/session/pubsub.h"
 
 namespace septet {
 namespace {
@@ -10,8 +10,19 @@ namespace {
 // Until it is gone the client has no rights, so nothing that it had queued or was waiting for will run.
 void drop_for_access(Services& services, Client& client, const Client* caller) {
   set_client_user(client, services.users.nobody());
+  services.pubsub.forget(client);
   if (&client == caller) return client.set(Client::kCloseAfterReply, true);
   client.close_now();
+}
+
+bool has_forbidden_subscription(Services& services, const Client& client) {
+  if (!client.has(Client::kSubscribed)) return false;
+  for (const Topic topic : {Topic::kChannel, Topic::kPattern, Topic::kShardChannel}) {
+    for (const std::string& name : services.pubsub.subscriptions(client, topic)) {
+      if (!client.user->allows_channel(name, topic == Topic::kPattern)) return true;
+    }
+  }
+  return false;
 }
 
 void put_user(Services& services, const User& wanted, const Client* caller) {
@@ -20,7 +31,7 @@ void put_user(Services& services, const User& wanted, const Client* caller) {
     if (client.user != &user) return;
     set_client_user(client, user);
     if (user.is_open()) client.set(Client::kStranger, false);
-    (void)caller;
+    if (has_forbidden_subscription(services, client)) drop_for_access(services, client, caller);
   });
 }
 

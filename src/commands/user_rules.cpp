@@ -39,17 +39,17 @@ RuleContext::Name UserRules::classify_command(Bytes full_name) const {
     return command->children.empty() ? Name::kCommand : Name::kContainer;
   }
   const Bytes name = full_name.substr(0, full_name.find('|'));
+  // In Redis these are first arguments, which a rule may spell freely.
+  if (name == "debug") return Name::kSubcommand;
   const std::vector<Bytes> others = split_rules(kOtherRedisCommands);
-  if (services_.commands.find(name) != nullptr || std::find(others.begin(), others.end(), name) == others.end()) {
+  if (services_.commands.find_full_name(name) != nullptr ||
+      std::find(others.begin(), others.end(), name) == others.end()) {
     return Name::kUnknown;
   }
   return name == full_name ? Name::kContainer : Name::kSubcommand;
 }
 
-uint32_t UserRules::find_category(Bytes name) const {
-  const auto* found = std::find(kCategoryNames.begin(), kCategoryNames.end(), name);
-  return found == kCategoryNames.end() ? 0 : uint32_t{1} << (found - kCategoryNames.begin());
-}
+uint32_t UserRules::find_category(Bytes name) const { return category_named(name); }
 
 bool UserRules::grants_channels_by_default() const {
   return services_.config.settings().channel_default == ChannelDefault::kAll;

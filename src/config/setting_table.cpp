@@ -56,6 +56,12 @@ std::vector<Setting> make_settings() {
 
     // Access
     {"requirepass", "", kSecret, text(FIELD(password)), "Password of the default user"},
+    {"user", "", kAtStartOnly | kFileOnly | kSecret, lines(FIELD(users)),
+     "A user's name and rules, as for ACL SETUSER. May be repeated"},
+    {"aclfile", "", kAtStartOnly, text(FIELD(acl_file)), "File of user lines, for ACL LOAD and ACL SAVE"},
+    {"acllog-max-len", "", 0, integer(FIELD(acl_log_length), 0, INT64_MAX), "Most entries in ACL LOG"},
+    {"acl-pubsub-default", "", 0, choice(FIELD(channel_default), {"allchannels", "resetchannels"}),
+     "Channels that a new user has: allchannels or resetchannels"},
     {"enable-debug-command", "", kAtStartOnly, choice(FIELD(debug_command), {"no", "yes", "local"}),
      "Who may run DEBUG: no, yes or local"},
 

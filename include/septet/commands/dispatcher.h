@@ -30,6 +30,7 @@ class Dispatcher {
  private:
   // False if the request was refused or queued.
   bool admit(Client& client, const CommandEntry* command, Words words);
+  bool drop_if_http(Client& client, Bytes first_word);
   std::optional<std::string> find_objection(const Client& client, const CommandEntry* command, Words words) const;
   void reject(Client& client, const CommandEntry* command, Bytes text);
   void queue(Client& client, const CommandEntry& command, Words words);
@@ -40,6 +41,7 @@ class Dispatcher {
   const uint64_t ticks_per_clock_reading_;
   uint64_t last_ticks_ = 0;  // when the last command ended, which is when the next one starts
   uint64_t clock_read_at_ = 0;
+  Millis warned_of_http_at_ = 0;
 };
 
 }  // namespace septet
