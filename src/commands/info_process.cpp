@@ -50,7 +50,8 @@ void info_sections::server(InfoText& info, Services& services) {
   info.field("gcc_version", fmt::format("{}.{}.{}", __GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__));
   info.field("process_id", getpid());
   info.field("run_id", services.vitals.run_id());
-  info.field("tcp_port", services.config.settings().port);
+  const Settings& settings = services.config.settings();
+  info.field("tcp_port", settings.port != 0 ? settings.port : settings.tls.port);
   info.field("server_time_usec", services.clock.read_micros());
   info.field("uptime_in_seconds", uptime);
   info.field("uptime_in_days", uptime / kSecondsPerDay);

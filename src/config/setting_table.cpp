@@ -1,6 +1,7 @@
 #include <climits>
 
 #include "septet/config/codecs.h"
+#include "septet/config/tls_codecs.h"
 
 namespace septet {
 namespace {
@@ -64,6 +65,35 @@ std::vector<Setting> make_settings() {
      "Channels that a new user has: allchannels or resetchannels"},
     {"enable-debug-command", "", kAtStartOnly, choice(FIELD(debug_command), {"no", "yes", "local"}),
      "Who may run DEBUG: no, yes or local"},
+
+    // TLS
+    {"tls-port", "", 0, reloading_tls(integer(FIELD(tls.port), 0, 65535)), "TCP port for TLS, or 0 for none"},
+    {"tls-cert-file", "", 0, reloading_tls(text(FIELD(tls.certificate_file))),
+     "The server's certificate and its chain, as PEM"},
+    {"tls-key-file", "", 0, reloading_tls(text(FIELD(tls.key_file))), "Its private key, as PEM"},
+    {"tls-key-file-pass", "", kSecret, reloading_tls(text(FIELD(tls.key_password))),
+     "The key's password, if it is encrypted"},
+    {"tls-ca-cert-file", "", 0, reloading_tls(text(FIELD(tls.authority_file))),
+     "Authorities that may sign clients' certificates"},
+    {"tls-ca-cert-dir", "", 0, reloading_tls(text(FIELD(tls.authority_folder))),
+     "A folder of them, prepared by openssl rehash"},
+    {"tls-auth-clients", "", 0, reloading_tls(choice(FIELD(tls.client_certificates), {"no", "yes", "optional"})),
+     "Whether clients need a certificate: yes, no or optional"},
+    {"tls-protocols", "", 0, reloading_tls(tls_protocols(FIELD(tls.protocols))),
+     "Some of TLSv1, TLSv1.1, TLSv1.2 and TLSv1.3, or empty for the last two"},
+    {"tls-ciphers", "", 0, reloading_tls(text(FIELD(tls.ciphers))),
+     "Ciphers up to TLS 1.2, or empty for OpenSSL's default"},
+    {"tls-ciphersuites", "", 0, reloading_tls(text(FIELD(tls.cipher_suites))),
+     "Cipher suites of TLS 1.3, or empty for OpenSSL's default"},
+    {"tls-prefer-server-ciphers", "", 0, reloading_tls(yes_no(FIELD(tls.prefers_server_ciphers))),
+     "Choose by the server's order of ciphers, not the client's"},
+    {"tls-dh-params-file", "", 0, reloading_tls(text(FIELD(tls.dh_parameters_file))),
+     "Diffie-Hellman parameters, or empty for OpenSSL's own"},
+    {"tls-session-caching", "", 0, reloading_tls(yes_no(FIELD(tls.caches_sessions))), "Let clients resume sessions"},
+    {"tls-session-cache-size", "", 0, reloading_tls(integer(FIELD(tls.session_cache_size), 0, INT_MAX)),
+     "Most sessions kept, or 0 for no limit"},
+    {"tls-session-cache-timeout", "", 0, reloading_tls(integer(FIELD(tls.session_seconds), 0, INT_MAX)),
+     "Seconds for which a session can be resumed"},
 
     // Process
     {"loglevel", "", 0, choice(FIELD(log_level), {"debug", "verbose", "notice", "warning", "nothing"}),

@@ -20,6 +20,10 @@ constexpr size_t kMostWrittenPerTurn = kMiB;
 // does not read costs about twice what it has sent, however large the replies that it asked for.
 constexpr size_t kOutputAllowance = 256 * kKiB;
 
+// Before AUTH: the output at which requests wait, and the waiting input that ends the connection.
+constexpr size_t kStrangerOutputLimit = 16 * kKiB;
+constexpr size_t kStrangerInputLimit = 256 * kKiB;
+
 }  // namespace
 
 Connection::Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer)
@@ -37,11 +41,13 @@ Connection::~Connection() {
 
 void Connection::readable() {
   may_read_ = true;
+  may_write_ |= std::exchange(is_crossed_, false);
   // Otherwise a turn is coming anyway, and two would be unfair to the others.
   if (!is_woken_) serve();
 }
 
 void Connection::writable() {
+  if (is_crossed_) return readable();
   if (!std::exchange(may_write_, true) && !is_woken_) serve();
 }
 
@@ -80,6 +86,10 @@ Bytes Connection::receive() {
   const Transport::Result result = transport_->read({end, wanted});
   may_read_ = result.state == Transport::State::kMore;
   has_input_ended_ |= result.state == Transport::State::kEnded;
+  if (result.state == Transport::State::kCrossed) {
+    is_crossed_ = true;
+    watch_.watch_writes();
+  }
   ServerStats& stats = owner_.services_.stats;
   stats.input_bytes += result.size;
   ++stats.reads;
@@ -94,7 +104,9 @@ void Connection::run(Bytes fresh) {
   const Bytes input = is_own ? input_.view().substr(input_used_) : fresh;
   if (input.empty()) return;
   // Each turn adds a bounded amount, even when a backlog of input would allow more.
-  const size_t output_limit = kOutputAllowance + std::min(input.size(), client_.output.size());
+  const size_t output_limit = client_.has(Client::kStranger)
+                                  ? kStrangerOutputLimit
+                                  : kOutputAllowance + std::min(input.size(), client_.output.size());
   fresh_size_ = fresh.size();
   const size_t used = owner_.engine_.run(client_, input, output_limit);
   fresh_size_ = 0;
@@ -102,10 +114,16 @@ void Connection::run(Bytes fresh) {
   keep_waiting_input(client_.has(Client::kCloseAfterReply) ? Bytes() : input.substr(used), is_own);
 
   const size_t waiting = input_size() + (client_.transaction ? client_.transaction->bytes : 0);
-  const size_t limit = client_.has(Client::kStranger) ? kMiB : owner_.services_.config.settings().max_query_buffer;
+  const bool is_stranger = client_.has(Client::kStranger);
+  const size_t limit = is_stranger ? kStrangerInputLimit : owner_.services_.config.settings().max_query_buffer;
   if (waiting > limit) {
-    log::warning("Closing {}: {} bytes of input are waiting, over client-query-buffer-limit", client_.peer.address,
-                 waiting);
+    // Strangers must not be able to fill the log.
+    if (is_stranger) {
+      log::verbose("Closing {}: {} bytes of input are waiting before AUTH", client_.peer.address, waiting);
+    } else {
+      log::warning("Closing {}: {} bytes of input are waiting, over client-query-buffer-limit", client_.peer.address,
+                   waiting);
+    }
     ++owner_.services_.stats.query_buffer_disconnections;
     client_.close_now();
   }
@@ -135,8 +153,9 @@ void Connection::send() {
     stats.output_bytes += result.size;
     ++stats.writes;
     if (result.state == Transport::State::kEnded) return client_.close_now();
-    if (result.state == Transport::State::kWaiting) {
+    if (result.state != Transport::State::kMore) {
       may_write_ = false;
+      is_crossed_ |= result.state == Transport::State::kCrossed;
       watch_.watch_writes();
     }
   }

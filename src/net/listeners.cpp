@@ -10,6 +10,7 @@
 #include <asio/steady_timer.hpp>
 
 #include "septet/config/setting.h"
+#include "septet/net/tls_transport.h"
 
 namespace septet {
 namespace {
@@ -63,11 +64,12 @@ bool is_absent_address(const asio::error_code& error) {
 // One listening socket. Its pending wait holds it weakly, so dropping it closes the socket at once.
 class Listeners::Listener : public std::enable_shared_from_this<Listener> {
  public:
-  Listener(Listeners& owner, const Endpoint& endpoint)
+  Listener(Listeners& owner, const Endpoint& endpoint, bool has_tls = false)
       : owner_(owner),
         acceptor_(owner.loop_, endpoint.protocol()),
         pause_(owner.loop_),
-        is_unix_(endpoint.protocol().family() == AF_UNIX) {
+        is_unix_(endpoint.protocol().family() == AF_UNIX),
+        has_tls_(has_tls) {
     if (!is_unix_) acceptor_.set_option(asio::socket_base::reuse_address(true));
     if (endpoint.protocol().family() == AF_INET6) acceptor_.set_option(asio::ip::v6_only(true));
     acceptor_.bind(endpoint);
@@ -97,7 +99,7 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
       if (descriptor >= 0) {
         is_starved_ = false;
         remote.resize(size);
-        owner_.connections_.accept(std::make_unique<PlainTransport>(descriptor), prepare(descriptor, remote));
+        owner_.connections_.accept(make_transport(descriptor), prepare(descriptor, remote));
       } else if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM) {
         return pause();
       } else if (errno == EAGAIN) {
@@ -112,6 +114,11 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
     if (!std::exchange(is_starved_, true)) log::warning("Cannot accept connections for now: {}", std::strerror(errno));
     pause_.expires_after(std::chrono::milliseconds(50));
     pause_.async_wait(then_accept());
+  }
+
+  std::unique_ptr<Transport> make_transport(int descriptor) const {
+    if (has_tls_) return std::make_unique<TlsTransport>(descriptor, owner_.tls_->accepting_session());
+    return std::make_unique<PlainTransport>(descriptor);
   }
 
   Peer prepare(int descriptor, const Endpoint& remote) const {
@@ -133,14 +140,15 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
   asio::basic_socket_acceptor<asio::generic::stream_protocol> acceptor_;
   asio::steady_timer pause_;
   bool is_unix_;
+  bool has_tls_;
   bool is_starved_ = false;
 };
 
 Listeners::Listeners(asio::io_context& loop, Connections& connections, const Settings& settings)
-    : loop_(loop), connections_(connections), settings_(settings) {
+    : loop_(loop), connections_(connections), settings_(settings), tls_(load_tls()) {
   open_tcp(settings);
   if (!settings.unix_socket.empty()) open_unix();
-  if (tcp_.empty() && !unix_) throw SettingError("nothing to listen on: set port and bind, or unixsocket");
+  if (tcp_.empty() && !unix_) throw SettingError("nothing to listen on: set bind and port or tls-port, or unixsocket");
 }
 
 Listeners::~Listeners() {
@@ -148,7 +156,20 @@ Listeners::~Listeners() {
 }
 
 void Listeners::follow(const Settings& before) {
-  if (settings_.bind == before.bind && settings_.port == before.port) return;
+  if (settings_.tls == before.tls) return follow_addresses(before);
+  const bool is_taken_back = earlier_tls_ && earlier_tls_->settings() == settings_.tls;
+  std::unique_ptr<TlsContext> wanted = is_taken_back ? std::move(earlier_tls_) : load_tls();
+  follow_addresses(before);
+  earlier_tls_ = std::exchange(tls_, std::move(wanted));
+  if (settings_.tls.revision < before.tls.revision) earlier_tls_.reset();
+}
+
+std::unique_ptr<TlsContext> Listeners::load_tls() const {
+  return settings_.tls.port != 0 ? std::make_unique<TlsContext>(settings_.tls) : nullptr;
+}
+
+void Listeners::follow_addresses(const Settings& before) {
+  if (settings_.bind == before.bind && settings_.port == before.port && settings_.tls.port == before.tls.port) return;
   try {
     open_tcp(settings_);
   } catch (const SettingError&) {
@@ -159,20 +180,24 @@ void Listeners::follow(const Settings& before) {
 
 void Listeners::open_tcp(const Settings& settings) {
   tcp_.clear();
-  if (settings.port == 0) return;
-  for (const std::string& entry : settings.bind) {
+  open_port(settings.bind, settings.port, false);
+  open_port(settings.bind, settings.tls.port, true);
+}
+
+void Listeners::open_port(const std::vector<std::string>& addresses, int64_t port, bool has_tls) {
+  if (port == 0) return;
+  for (const std::string& entry : addresses) {
     const bool is_optional = entry.starts_with('-');
     const std::string host = entry.substr(is_optional ? 1 : 0);
     try {
-      const tcp::endpoint endpoint = resolve_bind_address(loop_, host, settings.port);
-      auto listener = std::make_shared<Listener>(*this, endpoint);
+      const tcp::endpoint endpoint = resolve_bind_address(loop_, host, port);
+      auto listener = std::make_shared<Listener>(*this, endpoint, has_tls);
       listener->start();
       tcp_.push_back(std::move(listener));
-      log::notice("Listening on {}", describe_endpoint(endpoint));
+      log::notice("Listening on {}{}", describe_endpoint(endpoint), has_tls ? " with TLS" : "");
     } catch (const std::system_error& error) {
       if (is_optional && is_absent_address(error.code())) continue;
-      throw SettingError(
-          fmt::format("cannot listen on {} port {}: {}", quote(host), settings.port, error.code().message()));
+      throw SettingError(fmt::format("cannot listen on {} port {}: {}", quote(host), port, error.code().message()));
     }
   }
 }

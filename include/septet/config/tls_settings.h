@@ -26,7 +26,7 @@ struct TlsSettings {
   bool caches_sessions = true;
   int64_t session_cache_size = 20480;
   int64_t session_seconds = 300;
-  // Goes up whenever a file is named, so that naming the same one again loads a renewed certificate.
+  // Goes up whenever one of these is set, so that naming the same file again loads a renewed certificate.
   uint64_t revision = 0;
 };
 

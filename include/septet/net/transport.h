@@ -12,6 +12,7 @@ class Transport {
   enum class State {
     kMore,     // another call may move more at once
     kWaiting,  // nothing more moves until the socket's next event
+    kCrossed,  // likewise, but a read waits to write, or a write to read
     kEnded,    // the peer has closed, or the connection has failed
   };
 

@@ -1,0 +1,253 @@
+#include <filesystem>
+
+#include "server/fixture.h"
+#include "server/tls_client.h"
+
+namespace septet {
+namespace {
+
+// An authority "ca", which has signed "server" and "client", and "outsider", which has signed itself.
+class TlsTest : public testing::Test {
+ protected:
+  TlsTest() {
+    make_certificate("ca", {});
+    make_certificate("outsider", {});
+    for (const std::string name : {"server", "client"}) {
+      make_certificate(name, {"-CA", path("ca.crt"), "-CAkey", path("ca.key")});
+    }
+  }
+
+  static void openssl(Arguments words) {
+    words.insert(words.begin(), "openssl");
+    Process tool(words);
+    if (tool.wait() != 0) throw std::runtime_error(tool.output());
+  }
+
+  void make_certificate(const std::string& name, Arguments signer) const {
+    signer.insert(signer.begin(),
+                  {"req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-noenc", "-subj",
+                   "/CN=" + name, "-out", path(name + ".crt"), "-keyout", path(name + ".key")});
+    openssl(signer);
+  }
+
+  std::string path(Bytes name) const { return folder_.path_of(name); }
+  TlsClientOptions signed_client() const { return {.identity = path("client")}; }
+
+  Arguments tls_flags(Arguments more) const {
+    more.insert(more.begin(), {"--tls-port", std::to_string(port_), "--tls-cert-file", path("server.crt"),
+                               "--tls-key-file", path("server.key"), "--tls-ca-cert-file", path("ca.crt")});
+    return more;
+  }
+
+  void start(const Arguments& flags = {"--tls-auth-clients", "no"}) {
+    server_.emplace(tls_flags(flags));
+    admin_.emplace(server_->port());
+  }
+
+  std::string config_set(Arguments settings) {
+    settings.insert(settings.begin(), {"CONFIG", "SET"});
+    return admin_->call(settings);
+  }
+
+  TempFolder folder_;
+  const int port_ = free_port();
+  std::optional<ServerProcess> server_;
+  std::optional<HiredisClient> admin_;
+};
+
+TEST_F(TlsTest, RedisCliIsServedWithNoPlainPort) {
+  ServerProcess server(tls_flags({"--port", "0"}));
+  Process cli({"redis-cli", "-h", "127.0.0.1", "-p", std::to_string(port_), "--tls", "--cacert", path("ca.crt"),
+               "--cert", path("client.crt"), "--key", path("client.key")},
+              "SET a hello\nGET a\n");
+  EXPECT_EQ(cli.wait(), 0);
+  EXPECT_EQ(cli.output(), "OK\nhello\n");
+}
+
+TEST_F(TlsTest, ClientCertificatesAreNeededByDefault) {
+  start({});
+  const auto served = [&] {
+    std::string names;
+    for (const std::string name : {"client", "outsider"}) {
+      if (TlsClient(port_, {.identity = path(name)}).is_served()) names += name + " ";
+    }
+    return names + (TlsClient(port_).is_served() ? "anonymous" : "");
+  };
+  EXPECT_EQ(served(), "client ");
+  config_set({"tls-auth-clients", "optional"});
+  EXPECT_EQ(served(), "client anonymous");
+  config_set({"tls-auth-clients", "no"});
+  EXPECT_EQ(served(), "client outsider anonymous");
+}
+
+TEST_F(TlsTest, AuthoritiesMayComeFromAFolder) {
+  std::filesystem::create_directory(path("trusted"));
+  std::filesystem::copy(path("ca.crt"), path("trusted"));
+  openssl({"rehash", path("trusted")});
+  start({"--tls-ca-cert-file", "", "--tls-ca-cert-dir", path("trusted")});
+  EXPECT_TRUE(TlsClient(port_, signed_client()).is_served());
+  EXPECT_FALSE(TlsClient(port_, {.identity = path("outsider")}).is_served());
+}
+
+TEST_F(TlsTest, RepliesOfEverySizeSurviveFullSockets) {
+  start();
+  const TlsClient client(port_);
+  std::string requests;
+  std::string replies;
+  for (size_t size = 1; size < 16 * kMiB; size += size / 4 + 1) {
+    std::string value(size, '\0');
+    for (size_t at = 0; at < size; at += 61) value[at] = static_cast<char>(at / 61 + size);
+    requests += encode_request({"SET", "key", value}) + "GET key\r\nPING\r\n";
+    replies += "+OK\r\n$" + std::to_string(size) + "\r\n" + value + "\r\n+PONG\r\n";
+  }
+  client.send(requests);
+  EXPECT_TRUE(client.read(replies.size()) == replies);
+}
+
+TEST_F(TlsTest, APipelineIsAnsweredInFullAfterTheClientStopsSending) {
+  start();
+  const TlsClient client(port_);
+  std::string replies;
+  std::string requests;
+  for (int count = 1; count <= 50'000; ++count) {
+    requests += "INCR n\r\n";
+    replies += ":" + std::to_string(count) + "\r\n";
+  }
+  client.send(requests);
+  SSL_shutdown(client.session());
+  EXPECT_TRUE(client.read(replies.size() + 1) == replies);
+}
+
+TEST_F(TlsTest, ABlockedClientIsWokenAfterAKeyUpdate) {
+  start();
+  const TlsClient client(port_);
+  ASSERT_EQ(SSL_key_update(client.session(), SSL_KEY_UPDATE_REQUESTED), 1);
+  client.send("BLPOP a 0\r\n");
+  ASSERT_TRUE(eventually([&] { return admin_->info("blocked_clients") == 1; }));
+  admin_->call({"RPUSH", "a", "b"});
+  EXPECT_EQ(client.read(18), "*2\r\n$1\r\na\r\n$1\r\nb\r\n");
+}
+
+TEST_F(TlsTest, BrokenHandshakesHoldUpNobodyAndLeaveNothing) {
+  start();
+  {
+    const RawConnection stalled(port_);
+    stalled.send("\x16\x03\x01");
+    RawConnection plain(port_);
+    plain.send("SET a 1\r\n");
+    EXPECT_THAT(plain.read_to_end(), testing::Not(testing::HasSubstr("OK")));
+    EXPECT_TRUE(TlsClient(port_).is_served());
+  }
+  EXPECT_TRUE(eventually([&] { return admin_->info("connected_clients") == 1; }));
+  EXPECT_EQ(admin_->call({"DBSIZE"}), "0");
+}
+
+TEST_F(TlsTest, NamingTheFileAgainLoadsARenewedCertificate) {
+  start();
+  const TlsClient earlier(port_);
+  for (const std::string kind : {".crt", ".key"})
+    std::filesystem::rename(path("outsider" + kind), path("server" + kind));
+  EXPECT_EQ(config_set({"maxclients", "100"}), "OK");
+  EXPECT_EQ(TlsClient(port_).server_name(), "server");
+  EXPECT_EQ(config_set({"tls-cert-file", path("server.crt")}), "OK");
+  EXPECT_EQ(TlsClient(port_).server_name(), "outsider");
+  EXPECT_TRUE(earlier.is_served());
+}
+
+TEST_F(TlsTest, AFailedChangeLeavesEverythingAsItWas) {
+  start();
+  const std::string before = admin_->call({"CONFIG", "GET", "tls-*"});
+  const std::vector<Arguments> changes = {
+      {"tls-cert-file", path("absent")},
+      {"tls-key-file", path("client.key")},
+      {"tls-ca-cert-file", path("ca.key")},
+      {"tls-ca-cert-dir", path("absent")},
+      {"tls-ca-cert-file", "", "tls-auth-clients", "yes"},
+      {"tls-dh-params-file", path("ca.crt")},
+      {"tls-protocols", "SSLv3"},
+      {"tls-ciphers", "nonsense"},
+      {"tls-ciphersuites", "nonsense"},
+      {"tls-cert-file", path("client.crt"), "tls-key-file", path("client.key"), "tls-port",
+       std::to_string(server_->port())},
+  };
+  for (const Arguments& change : changes) {
+    EXPECT_THAT(config_set(change), testing::StartsWith("ERR CONFIG SET failed")) << change[0];
+    const TlsClient client(port_);
+    ASSERT_TRUE(client.is_served()) << change[0];
+    EXPECT_EQ(client.server_name(), "server");
+  }
+  EXPECT_EQ(admin_->call({"CONFIG", "GET", "tls-*"}), before);
+}
+
+TEST_F(TlsTest, ThePortOpensAndClosesAtRunTime) {
+  start({"--tls-port", "0"});
+  EXPECT_FALSE(TlsClient(port_, signed_client()).is_served());
+  EXPECT_EQ(config_set({"tls-port", std::to_string(port_)}), "OK");
+  EXPECT_TRUE(TlsClient(port_, signed_client()).is_served());
+  EXPECT_EQ(config_set({"tls-port", "0"}), "OK");
+  EXPECT_FALSE(TlsClient(port_, signed_client()).is_served());
+}
+
+TEST_F(TlsTest, AnEncryptedKeyNeedsItsPassword) {
+  start();
+  openssl({"pkey", "-in", path("server.key"), "-aes128", "-passout", "pass:hunter2", "-out", path("locked.key")});
+  EXPECT_THAT(config_set({"tls-key-file", path("locked.key")}), testing::StartsWith("ERR"));
+  EXPECT_EQ(config_set({"tls-key-file", path("locked.key"), "tls-key-file-pass", "hunter2"}), "OK");
+  EXPECT_TRUE(TlsClient(port_).is_served());
+}
+
+TEST_F(TlsTest, ProtocolsAndCiphersFollowTheirSettings) {
+  start();
+  const auto cipher = [&](const TlsClientOptions& options) {
+    return std::string(SSL_get_cipher_name(TlsClient(port_, options).session()));
+  };
+  const std::string weaker = "ECDHE-ECDSA-AES128-GCM-SHA256";
+  const std::string stronger = "ECDHE-ECDSA-AES256-GCM-SHA384";
+  const TlsClientOptions older{.newest_version = TLS1_2_VERSION, .ciphers = weaker + ":" + stronger};
+  config_set({"tls-ciphers", stronger + ":" + weaker, "tls-ciphersuites", "TLS_CHACHA20_POLY1305_SHA256"});
+  EXPECT_EQ(cipher({}), "TLS_CHACHA20_POLY1305_SHA256");
+  EXPECT_EQ(cipher(older), weaker);
+  config_set({"tls-prefer-server-ciphers", "yes"});
+  EXPECT_EQ(cipher(older), stronger);
+  config_set({"tls-protocols", "TLSv1.3"});
+  EXPECT_FALSE(TlsClient(port_, older).is_served());
+  config_set({"tls-protocols", "tlsv1.2"});
+  EXPECT_EQ(SSL_version(TlsClient(port_).session()), TLS1_2_VERSION);
+}
+
+TEST_F(TlsTest, DhParametersComeFromTheirFile) {
+  openssl({"req", "-x509", "-newkey", "rsa:2048", "-noenc", "-subj", "/CN=rsa", "-out", path("server.crt"), "-keyout",
+           path("server.key")});
+  openssl({"genpkey", "-genparam", "-algorithm", "DH", "-pkeyopt", "group:ffdhe3072", "-out", path("dh.pem")});
+  start({"--tls-auth-clients", "no", "--tls-dh-params-file", path("dh.pem")});
+  const TlsClient client(port_, {.newest_version = TLS1_2_VERSION, .ciphers = "DHE-RSA-AES128-GCM-SHA256"});
+  EVP_PKEY* key = nullptr;
+  ASSERT_EQ(SSL_get_peer_tmp_key(client.session(), &key), 1);
+  EXPECT_EQ(EVP_PKEY_get_bits(key), 3072);
+  EVP_PKEY_free(key);
+}
+
+TEST_F(TlsTest, SessionsResumeUnlessCachingIsOff) {
+  start({});
+  const auto resumes = [&] {
+    const TlsClient first(port_, signed_client());
+    EXPECT_TRUE(first.is_served());
+    const TlsClient second(port_, {.identity = path("client"), .resumed = SSL_get_session(first.session())});
+    EXPECT_TRUE(second.is_served());
+    return SSL_session_reused(second.session()) == 1;
+  };
+  EXPECT_TRUE(resumes());
+  config_set({"tls-session-caching", "no"});
+  EXPECT_FALSE(resumes());
+}
+
+TEST_F(TlsTest, AMissingFileStopsTheStart) {
+  Arguments command = tls_flags({"--port", "0", "--tls-key-file", path("absent")});
+  command.insert(command.begin(), septet_program());
+  Process server(command);
+  EXPECT_EQ(server.wait(), 1);
+  EXPECT_THAT(server.output(), testing::ContainsRegex("tls-key-file .*absent.*No such file"));
+}
+
+}  // namespace
+}  // namespace septet
