@@ -28,6 +28,7 @@ class TlsClient {
       SSL_use_certificate_file(tls, (options.identity + ".crt").c_str(), SSL_FILETYPE_PEM);
       SSL_use_PrivateKey_file(tls, (options.identity + ".key").c_str(), SSL_FILETYPE_PEM);
     }
+    SSL_set_max_cert_list(tls, 16 * kMiB);
     SSL_set_max_proto_version(tls, options.newest_version);
     if (!options.ciphers.empty()) SSL_set_cipher_list(tls, options.ciphers.c_str());
     if (options.resumed != nullptr) SSL_set_session(tls, options.resumed);

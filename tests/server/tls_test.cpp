@@ -104,6 +104,16 @@ TEST_F(TlsTest, RepliesOfEverySizeSurviveFullSockets) {
   EXPECT_TRUE(client.read(replies.size()) == replies);
 }
 
+// The server is reading, yet has to wait until it can write.
+TEST_F(TlsTest, AHandshakeSurvivesAFullSocket) {
+  make_certificate("bulky", {"-addext", "nsComment=" + std::string(100'000, 'x')});
+  std::string chain = folder_.read("server.crt");
+  while (chain.size() < 12 * kMiB) chain += folder_.read("bulky.crt");
+  folder_.write("server.crt", chain);
+  start();
+  EXPECT_TRUE(TlsClient(port_).is_served());
+}
+
 TEST_F(TlsTest, APipelineIsAnsweredInFullAfterTheClientStopsSending) {
   start();
   const TlsClient client(port_);
