@@ -8,14 +8,14 @@
 namespace septet {
 namespace {
 
-// Commands of Redis that the table may lack. Rules may name them and their subcommands, so that users
-// written for Redis load unchanged.
+// Commands of Redis that the table lacks, wholly or in part. Rules may name them and any subcommand of
+// theirs, so that users written for Redis load unchanged.
 constexpr Bytes kOtherRedisCommands =
-    "asking bgrewriteaof bgsave cluster dump eval eval_ro evalsha evalsha_ro failover fcall fcall_ro function geoadd "
-    "geodist geohash geopos georadius georadius_ro georadiusbymember georadiusbymember_ro geosearch geosearchstore "
-    "lastsave lolwut migrate module pfadd pfcount pfdebug pfmerge pfselftest psync readonly readwrite replconf "
-    "replicaof restore restore-asking role save script slaveof sync wait waitaof xack xadd xautoclaim xclaim xdel "
-    "xgroup xinfo xlen xpending xrange xread xreadgroup xrevrange xsetid xtrim";
+    "asking bgrewriteaof bgsave cluster debug dump eval eval_ro evalsha evalsha_ro failover fcall fcall_ro function "
+    "geoadd geodist geohash geopos georadius georadius_ro georadiusbymember georadiusbymember_ro geosearch "
+    "geosearchstore lastsave migrate module pfadd pfcount pfdebug pfmerge pfselftest psync readonly readwrite "
+    "replconf replicaof restore restore-asking role save script slaveof sync wait waitaof xack xadd xautoclaim xclaim "
+    "xdel xgroup xinfo xlen xpending xrange xread xreadgroup xrevrange xsetid xtrim";
 
 }  // namespace
 
@@ -39,13 +39,10 @@ RuleContext::Name UserRules::classify_command(Bytes full_name) const {
     return command->children.empty() ? Name::kCommand : Name::kContainer;
   }
   const Bytes name = full_name.substr(0, full_name.find('|'));
-  // In Redis these are first arguments, which a rule may spell freely.
-  if (name == "debug") return Name::kSubcommand;
   const std::vector<Bytes> others = split_rules(kOtherRedisCommands);
-  if (services_.commands.find_full_name(name) != nullptr ||
-      std::find(others.begin(), others.end(), name) == others.end()) {
-    return Name::kUnknown;
-  }
+  const CommandEntry* known = services_.commands.find_full_name(name);
+  const bool takes_arguments = known != nullptr && known->children.empty();
+  if (takes_arguments || std::find(others.begin(), others.end(), name) == others.end()) return Name::kUnknown;
   return name == full_name ? Name::kContainer : Name::kSubcommand;
 }
 

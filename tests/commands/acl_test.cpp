@@ -92,7 +92,7 @@ TEST_F(AclTest, RulesHoldForCommandsThatAreRegisteredLater) {
 }
 
 TEST_F(AclTest, RulesMayNameCommandsThatOnlyRedisHas) {
-  EXPECT_EQ(run("ACL SETUSER u +@all -module +cluster|info -debug|segfault"), kOk);
+  EXPECT_EQ(run("ACL SETUSER u +@all -asking -module|load +cluster|info -debug|segfault"), kOk);
   EXPECT_THAT(run("ACL SETUSER u -flushal"), testing::EndsWith(std::string(errors::kUnknownRuleName)));
 }
 
