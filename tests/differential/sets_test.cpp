@@ -35,6 +35,7 @@ TEST(Differential, SmallSets) { compare_with_redis(set_family({})); }
 TEST(Differential, SetsPastTheirLimits) { compare_with_redis(set_family({"CONFIG SET set-max-intset-entries 3"})); }
 
 // Scores and weights keep results short and never minus zero, which 7.0 prints differently.
+// Offsets are never negative: 7.4 then gives nothing from a small set, and counts from the end of a large one.
 Family sorted_set_family(std::vector<std::string> setup) {
   return {
       .pools = {{"key", {"a", "b", "c", ""}},
@@ -42,7 +43,7 @@ Family sorted_set_family(std::vector<std::string> setup) {
                 {"score", {"0", "1", "1", "2", "-1", "1.5", "-0.25", "247", "1e3", "inf", "-inf"}},
                 {"bound", {"0", "1", "(1", "2", "(2", "-1", "1.5", "-inf", "+inf", "(inf", "(-inf", "", "(", "nan"}},
                 {"weight", {"1", "2", "3"}},
-                {"offset", {"0", "0", "1", "2", "50", "-1"}},
+                {"offset", {"0", "0", "1", "2", "50"}},
                 {"timeout", {"0.001", "-1"}}},
       .commands =
           {
@@ -88,7 +89,7 @@ TEST(Differential, SortedSetsByName) {
       .pools = {{"key", {"a", "b", "c"}},
                 {"member", {"", "a", "aa", "b", "c", "d", "10", "9", "\xff"}},
                 {"bound", {"-", "-", "+", "+", "[", "(", "[a", "(a", "[b", "(c", "[9", "[\xff", "a", "+a"}},
-                {"offset", {"0", "0", "1", "2", "50", "-1"}}},
+                {"offset", {"0", "0", "1", "2", "50"}}},
       .commands =
           {
               {"ZADD <key> (0 <member>)...", kExact, 4},
