@@ -1,6 +1,6 @@
 // Lists as queues: pops and moves, with their blocking forms.
 
-#include "septet/commands/call.h"
+#include "septet/commands/multi_pop.h"
 #include "septet/values/list.h"
 
 namespace septet {
@@ -61,34 +61,15 @@ void blpop(Call& call) { pop_from_list_or_wait(call, ListEnd::kLeft); }
 
 void brpop(Call& call) { pop_from_list_or_wait(call, ListEnd::kRight); }
 
-struct ListMultiPop {
-  Words keys;
-  ListEnd side;
-  size_t count = 1;
-};
-
-ListMultiPop next_list_multi_pop(Arguments& args) {
-  ListMultiPop pop{};
-  pop.keys = args.next_words(args.next_integer_between(1, INT64_MAX, errors::kNumkeysNotPositive));
-  pop.side = next_list_end(args);
-  pop.count = args.take("count") ? args.next_integer_between(1, INT64_MAX, errors::kCountNotPositive) : 1;
-  args.expect_done();
-  return pop;
-}
-
 void lmpop(Call& call) {
-  const ListMultiPop pop = next_list_multi_pop(call.args);
-  if (!pop_from_first_list(call, pop.keys, pop.side, pop.count)) call.reply.null_array();
+  const auto pop = next_multi_pop(call.args, next_list_end);
+  if (!pop_from_first_list(call, pop.keys, pop.end, pop.count)) call.reply.null_array();
 }
 
 void blmpop(Call& call) {
-  // The timeout comes first, but Redis finds fault with it last.
-  Arguments after_timeout = call.args;
-  after_timeout.next();
-  const ListMultiPop pop = next_list_multi_pop(after_timeout);
-  const Millis deadline = call.next_timeout();
-  if (pop_from_first_list(call, pop.keys, pop.side, pop.count)) return;
-  if (!call.block_on(pop.keys, Type::kList, deadline)) call.reply.null_array();
+  const auto pop = next_blocking_multi_pop(call, next_list_end);
+  if (pop_from_first_list(call, pop.keys, pop.end, pop.count)) return;
+  if (!call.block_on(pop.keys, Type::kList, pop.deadline)) call.reply.null_array();
 }
 
 struct ListMove {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "septet/commands/call.h"
+#include "septet/commands/multi_pop.h"
 #include "septet/commands/zset_reply.h"
 
 namespace septet {
@@ -61,31 +61,22 @@ void bzpop(Call& call) {
   if (!call.block_on(keys, Type::kSortedSet, deadline)) call.reply.null_array();
 }
 
-struct ZsetMultiPop {
-  Words keys;
-  Order order;
-  size_t count;
-};
-
-ZsetMultiPop next_zset_multi_pop(Arguments& args) {
-  const Words keys = args.next_words(args.next_integer_between(1, INT64_MAX, errors::kNumkeysNotPositive));
-  const bool is_min = args.take("min");
-  if (!is_min && !args.take("max")) refuse(errors::kSyntax);
-  const size_t count = args.take("count") ? args.next_integer_between(1, INT64_MAX, errors::kCountNotPositive) : 1;
-  args.expect_done();
-  return {keys, is_min ? Order::kAscending : Order::kDescending, count};
+Order next_zset_end(Arguments& args) {
+  if (args.take("min")) return Order::kAscending;
+  if (args.take("max")) return Order::kDescending;
+  refuse(errors::kSyntax);
 }
 
 // False, with no reply, if none of the keys exists.
-bool pop_first_zset(Call& call, const ZsetMultiPop& pop) {
+bool pop_first_zset(Call& call, const MultiPop<Order>& pop) {
   for (const Word& key : pop.keys) {
     auto set = call.db.write<SortedSet>(key_of(key));
     if (!set) continue;
     call.reply.array(2);
     call.reply.bulk(key.text);
-    pop_scored(set, pop.order, pop.count, [&](RankRange ranks) {
+    pop_scored(set, pop.end, pop.count, [&](RankRange ranks) {
       call.reply.array(ranks.size());
-      set->view().for_each(ranks, pop.order, [&](Bytes member, double score) {
+      set->view().for_each(ranks, pop.end, [&](Bytes member, double score) {
         call.reply.array(2);  // in RESP2 too
         call.reply.bulk(member);
         call.reply.real(score);
@@ -97,16 +88,12 @@ bool pop_first_zset(Call& call, const ZsetMultiPop& pop) {
 }
 
 void zmpop(Call& call) {
-  if (!pop_first_zset(call, next_zset_multi_pop(call.args))) call.reply.null_array();
+  if (!pop_first_zset(call, next_multi_pop(call.args, next_zset_end))) call.reply.null_array();
 }
 
 void bzmpop(Call& call) {
-  // The timeout comes first, but Redis checks it last.
-  Arguments after_timeout = call.args;
-  after_timeout.next();
-  const ZsetMultiPop pop = next_zset_multi_pop(after_timeout);
-  const Millis deadline = call.next_timeout();
-  if (!pop_first_zset(call, pop) && !call.block_on(pop.keys, Type::kSortedSet, deadline)) call.reply.null_array();
+  const auto pop = next_blocking_multi_pop(call, next_zset_end);
+  if (!pop_first_zset(call, pop) && !call.block_on(pop.keys, Type::kSortedSet, pop.deadline)) call.reply.null_array();
 }
 
 // clang-format off
