@@ -1,0 +1,235 @@
+#include "septet/values/hash.h"
+
+#include "septet/values/field_table.h"
+
+namespace septet {
+namespace {
+
+// Reads the payload of a packed hash.
+class PackedFields {
+ public:
+  using Count = uint16_t;
+  static constexpr int64_t kMostFields = UINT16_MAX;
+
+  explicit PackedFields(const ValkeyObject& object) : payload_(object.payload()), records_(payload_) {
+    const bool is_expiring = object.encoding() == Encoding::kPackedExpiring;
+    if (!payload_.empty()) records_.remove_prefix(sizeof(Count) + (is_expiring ? sizeof(Millis) : 0));
+  }
+
+  size_t count() const { return payload_.empty() ? 0 : load<Count>(payload_.data()); }
+  size_t bytes() const { return payload_.size(); }
+  size_t header_size() const { return payload_.size() - records_.size(); }
+  size_t offset_of(const FieldRecord& record) const { return record.begin() - payload_.data(); }
+
+  const FieldRecord* find(Bytes wanted) const {
+    for (const char* at = records_.begin(); at != records_.end();) {
+      const Bytes name = FieldRecord::at(at).key();
+      // Names in one hash tend to differ at their ends.
+      if (name.size() == wanted.size() && (name.empty() || name.back() == wanted.back()) && same_bytes(name, wanted)) {
+        return &FieldRecord::at(at);
+      }
+      at = sds::read(name.end()).end();
+    }
+    return nullptr;
+  }
+
+  const FieldRecord& nth(size_t index) const {
+    const char* at = records_.begin();
+    for (; index > 0; --index) at = FieldRecord::at(at).end();
+    return FieldRecord::at(at);
+  }
+
+  // `visit` may overwrite the record that it is given, and those before it.
+  template <typename Visit>
+  void for_each(Visit visit) const {
+    for (const char* at = records_.begin(); at != records_.end();) {
+      const FieldRecord& record = FieldRecord::at(at);
+      at = record.end();
+      visit(record);
+    }
+  }
+
+  Millis find_earliest() const {
+    Millis earliest = kNoDeadline;
+    for_each([&](const FieldRecord& record) { earliest = earlier_deadline(earliest, record.deadline()); });
+    return earliest;
+  }
+
+ private:
+  Bytes payload_;
+  Bytes records_;
+};
+
+const FieldTable& field_table_of(const ValkeyObject& object) { return object.structure<FieldTable>(); }
+
+}  // namespace
+
+size_t HashView::size() const {
+  return object_->is_structure() ? field_table_of(*object_).size() : PackedFields(*object_).count();
+}
+
+size_t HashView::size(Millis now) const {
+  if (!has_due_field(now)) return size();
+  size_t count = 0;
+  for_each(now, [&](const Field&) { ++count; });
+  return count;
+}
+
+Millis HashView::stored_earliest() const {
+  if (object_->is_structure()) return field_table_of(*object_).earliest_deadline();
+  return load<Millis>(object_->payload().data() + sizeof(PackedFields::Count));
+}
+
+std::optional<Field> HashView::find(const Key& name) const {
+  const FieldRecord* record =
+      object_->is_structure() ? field_table_of(*object_).fields().get(name) : PackedFields(*object_).find(name.name);
+  if (record == nullptr) return std::nullopt;
+  return record->read();
+}
+
+std::optional<Field> HashView::find(const Key& name, Millis now) const {
+  const std::optional<Field> field = find(name);
+  return field && field->is_due(now) ? std::nullopt : field;
+}
+
+void HashView::for_each(Visit visit) const {
+  if (object_->is_structure()) {
+    field_table_of(*object_).fields().for_each([&](const FieldRecord* record) { visit(record->read()); });
+  } else {
+    PackedFields(*object_).for_each([&](const FieldRecord& record) { visit(record.read()); });
+  }
+}
+
+void HashView::for_each(Millis now, Visit visit) const {
+  if (!has_due_field(now)) return for_each(visit);
+  if (object_->is_structure() && field_table_of(*object_).is_all_due(now)) return;
+  for_each([&](const Field& field) {
+    if (!field.is_due(now)) visit(field);
+  });
+}
+
+uint64_t HashView::scan(uint64_t cursor, Visit visit) const {
+  if (!object_->is_structure()) {
+    for_each(visit);
+    return 0;
+  }
+  return field_table_of(*object_).fields().scan(cursor, [&](auto slot) { visit(slot.get()->read()); });
+}
+
+std::optional<Field> HashView::random_field(Random& random, Millis now) const {
+  constexpr int kMostDraws = 100;
+  const size_t count = size();
+  if (count == 0) return std::nullopt;
+  for (int draw = 0; draw < kMostDraws; ++draw) {
+    const FieldRecord& record = object_->is_structure() ? *field_table_of(*object_).fields().random_element(random)
+                                                        : PackedFields(*object_).nth(random.below(count));
+    if (!record.is_due(now)) return record.read();
+  }
+  if (object_->is_structure() && field_table_of(*object_).is_all_due(now)) return std::nullopt;
+  std::optional<Field> found;
+  uint64_t cursor = 0;
+  do {
+    cursor = scan(cursor, [&](const Field& field) {
+      if (!field.is_due(now)) found = field;
+    });
+  } while (cursor != 0 && !found);
+  return found;
+}
+
+bool Hash::set(const Key& name, Bytes value, FieldMarks marks) {
+  if (editor_.object().is_structure()) return table().set(name, value, marks);
+  if (static_cast<int64_t>(std::max(name.name.size(), value.size())) > limits_.hash_value) {
+    return unpack().set(name, value, marks);
+  }
+  make_header(marks.has_deadline());
+  const PackedFields packed(editor_.object());
+  const size_t size = FieldRecord::size_of(name.name, value, marks);
+  if (const FieldRecord* old = packed.find(name.name)) {
+    const Millis old_deadline = old->deadline();
+    FieldRecord::write(editor_.splice(packed.offset_of(*old), old->allocation_size(), size), name.name, value, marks);
+    if (old_deadline != marks.deadline) update_header(0, old_deadline, marks.deadline);
+    return false;
+  }
+  if (static_cast<int64_t>(packed.count()) >= std::min(limits_.hash_entries, PackedFields::kMostFields)) {
+    return unpack().set(name, value, marks);
+  }
+  FieldRecord::write(editor_.splice(packed.bytes(), 0, size), name.name, value, marks);
+  update_header(1, kNoDeadline, marks.deadline);
+  return true;
+}
+
+void Hash::set_marks(const Key& name, FieldMarks marks) {
+  if (editor_.object().is_structure()) return table().set_marks(name, marks);
+  make_header(marks.has_deadline());
+  const PackedFields packed(editor_.object());
+  const FieldRecord& old = *packed.find(name.name);
+  const Millis old_deadline = old.deadline();
+  FieldRecord::write(editor_.splice(packed.offset_of(old), old.marks_size(), FieldRecord::size_of(marks)), marks);
+  update_header(0, old_deadline, marks.deadline);
+}
+
+bool Hash::erase(const Key& name) {
+  if (editor_.object().is_structure()) return table().erase(name);
+  const PackedFields packed(editor_.object());
+  const FieldRecord* old = packed.find(name.name);
+  if (old == nullptr) return false;
+  const Millis old_deadline = old->deadline();
+  editor_.splice(packed.offset_of(*old), old->allocation_size(), 0);
+  update_header(-1, old_deadline, kNoDeadline);
+  return true;
+}
+
+size_t Hash::erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
+  if (editor_.object().is_structure()) return table().erase_due(now, most, erasing);
+  if (!view().has_due_field(now)) return 0;
+  char* payload = editor_.mutable_payload();
+  const PackedFields packed(editor_.object());
+  size_t kept = packed.header_size();
+  size_t erased = 0;
+  packed.for_each([&](const FieldRecord& record) {
+    if (erased < most && record.is_due(now)) {
+      erasing(record.key());
+      ++erased;
+      return;
+    }
+    const size_t size = record.allocation_size();
+    std::memmove(payload + kept, record.begin(), size);
+    kept += size;
+  });
+  editor_.splice(kept, packed.bytes() - kept, 0);
+  update_header(-static_cast<int>(erased), view().earliest_deadline(), kNoDeadline);
+  return erased;
+}
+
+FieldTable& Hash::table() { return editor_.structure<FieldTable>(); }
+
+FieldTable& Hash::unpack() {
+  auto large = std::make_unique<FieldTable>();
+  view().for_each([&](const Field& field) { large->set(field.name, field.value, field); });
+  editor_.assign(editor_.object().type(), std::move(large));
+  return table();
+}
+
+void Hash::make_header(bool with_deadline) {
+  using Count = PackedFields::Count;
+  if (editor_.object().payload().empty()) store(editor_.splice(0, 0, sizeof(Count)), Count{0});
+  if (!with_deadline || editor_.object().encoding() == Encoding::kPackedExpiring) return;
+  store(editor_.splice(sizeof(Count), 0, sizeof(Millis)), kNoDeadline);
+  editor_.set_encoding(Encoding::kPackedExpiring);
+}
+
+// After a change to the records. The last field takes the header with it.
+void Hash::update_header(int added, Millis old_deadline, Millis new_deadline) {
+  using Count = PackedFields::Count;
+  char* header = editor_.mutable_payload();
+  const auto count = static_cast<Count>(load<Count>(header) + added);
+  if (count == 0) return editor_.assign(editor_.object().type(), Encoding::kPacked, Bytes());
+  store(header, count);
+  if (old_deadline == new_deadline) return;
+  const Millis earliest = view().earliest_deadline();
+  const bool was_earliest = old_deadline != kNoDeadline && old_deadline == earliest;
+  store(header + sizeof(Count),
+        was_earliest ? PackedFields(editor_.object()).find_earliest() : earlier_deadline(earliest, new_deadline));
+}
+
+}  // namespace septet
