@@ -16,6 +16,11 @@
   FAMILY(bitmap_commands)               \
   FAMILY(list_commands)                 \
   FAMILY(list_pop_commands)             \
+  FAMILY(hash_commands)               \
+  FAMILY(hash_read_commands)          \
+  FAMILY(hash_expire_commands)        \
+  FAMILY(exhash_commands)             \
+  FAMILY(exhash_marks_commands)       \
   FAMILY(key_commands)                  \
   FAMILY(expire_commands)               \
   FAMILY(key_scan_commands)             \

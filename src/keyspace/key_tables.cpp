@@ -31,11 +31,12 @@ void KeyTables::swap(KeyTables& other) noexcept {
   keys.swap(other.keys);
   deadlines.swap(other.deadlines);
   std::swap(deadline_sum, other.deadline_sum);
+  hashes.swap(other.hashes);
 }
 
 bool KeyTables::dispose(Budget& budget) {
   const auto scrap = [this](ValkeyObject* object) { ObjectScrapper(object, large_values_).destroy(); };
-  if (!deadlines.dispose(budget) || !keys.dispose(budget, scrap)) return false;
+  if (!deadlines.dispose(budget) || !hashes.dispose(budget) || !keys.dispose(budget, scrap)) return false;
   while (!large_values_.empty() && !budget.is_spent() && large_values_.back()->dispose(budget)) {
     large_values_.pop_back();
     budget.spend();

@@ -43,7 +43,9 @@ void Keyspace::expire_due(Budget& budget) {
   next_to_expire_ = (next_to_expire_ + 1) % databases_.size();
   common_.next_deadline = kNever;
   for (size_t step = 0; step < databases_.size(); ++step) {
-    common_.expect_deadline(database((next_to_expire_ + step) % databases_.size()).expire_due(budget));
+    Database& db = database((next_to_expire_ + step) % databases_.size());
+    common_.expect_deadline(db.expire_due(budget));
+    common_.expect_deadline(db.expire_due_fields(budget));
   }
 }
 

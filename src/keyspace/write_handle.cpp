@@ -1,6 +1,7 @@
 #include "septet/keyspace/write_handle.h"
 
 #include "septet/keyspace/database.h"
+#include "septet/values/hash.h"
 
 namespace septet {
 namespace {
@@ -12,13 +13,20 @@ bool is_empty_collection(const ValkeyObject& object) {
 
 }  // namespace
 
-WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object)
+WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object, Listing listing)
     : ObjectEditor(key.name, object), db_(db), key_(key), is_announced_(object != nullptr) {
-  if (object != nullptr) db.common_.settle(db, *object);
+  if (object == nullptr) return;
+  db.common_.settle(db, *object);
+  listed_under_ = earliest_field_deadline(*object);
+  if (listed_under_ != kNoDeadline && listing == Listing::kDropped) unlist_hash(object);
 }
 
 WriteHandle::~WriteHandle() {
-  if (!exists() || !is_empty_collection(*object_)) return;
+  if (!exists()) return;
+  if (!is_empty_collection(*object_)) {
+    if (earliest_field_deadline(*object_) != listed_under_) list_hash();
+    return;
+  }
   unlink();
   if (is_announced_) changed(kDeleted, 0);
   destroy();
@@ -85,6 +93,7 @@ void WriteHandle::moved(ValkeyObject* from, ValkeyObject* to) {
     return;
   }
   tables.keys.locate(from, key_.hash).set(to);
+  unlist_hash(from);
   if (from->has_deadline()) {
     tables.deadlines.erase(from);
     tables.deadlines.insert(to);
@@ -96,7 +105,21 @@ void WriteHandle::discard(std::unique_ptr<Disposable> value) { db_.common_.recla
 void WriteHandle::unlink() {
   KeyTables& tables = db_.tables_;
   if (object_->has_deadline()) tables.remove_deadline(object_);
+  unlist_hash(object_);
   tables.keys.erase(tables.keys.locate(object_, key_.hash), key_.hash);
+}
+
+void WriteHandle::list_hash() {
+  unlist_hash(object_);
+  listed_under_ = earliest_field_deadline(*object_);
+  if (listed_under_ == kNoDeadline) return;
+  db_.tables_.hashes.add(object_, listed_under_, db_.common_.options.field_expiry_mode);
+  db_.common_.expect_deadline(listed_under_);
+}
+
+void WriteHandle::unlist_hash(const ValkeyObject* hash) {
+  if (listed_under_ == kNoDeadline) return;
+  db_.tables_.hashes.remove(hash, std::exchange(listed_under_, kNoDeadline), db_.common_.options.field_expiry_mode);
 }
 
 }  // namespace septet

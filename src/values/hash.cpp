@@ -62,16 +62,24 @@ class PackedFields {
 
 const FieldTable& field_table_of(const ValkeyObject& object) { return object.structure<FieldTable>(); }
 
+bool is_known_all_due(const ValkeyObject& object, Millis now) {
+  return object.is_structure() && field_table_of(object).is_all_due(now);
+}
+
 }  // namespace
 
 size_t HashView::size() const {
   return object_->is_structure() ? field_table_of(*object_).size() : PackedFields(*object_).count();
 }
 
-size_t HashView::size(Millis now) const {
+size_t HashView::size(Millis now, size_t enough) const {
   if (!has_due_field(now)) return size();
+  if (is_known_all_due(*object_, now)) return 0;
   size_t count = 0;
-  for_each(now, [&](const Field&) { ++count; });
+  uint64_t cursor = 0;
+  do {
+    cursor = scan(cursor, [&](const Field& field) { count += field.is_due(now) ? 0 : 1; });
+  } while (cursor != 0 && count < enough);
   return count;
 }
 
@@ -102,7 +110,7 @@ void HashView::for_each(Visit visit) const {
 
 void HashView::for_each(Millis now, Visit visit) const {
   if (!has_due_field(now)) return for_each(visit);
-  if (object_->is_structure() && field_table_of(*object_).is_all_due(now)) return;
+  if (is_known_all_due(*object_, now)) return;
   for_each([&](const Field& field) {
     if (!field.is_due(now)) visit(field);
   });
@@ -125,14 +133,15 @@ std::optional<Field> HashView::random_field(Random& random, Millis now) const {
                                                         : PackedFields(*object_).nth(random.below(count));
     if (!record.is_due(now)) return record.read();
   }
-  if (object_->is_structure() && field_table_of(*object_).is_all_due(now)) return std::nullopt;
+  if (is_known_all_due(*object_, now)) return std::nullopt;
+  // Scan from a random place to the end, and then from the start, until some fields turn up.
   std::optional<Field> found;
-  uint64_t cursor = 0;
-  do {
+  uint64_t cursor = random();
+  for (uint64_t ends = 0, seen = 0; ends < 2 && !found; ends += cursor == 0 ? 1 : 0) {
     cursor = scan(cursor, [&](const Field& field) {
-      if (!field.is_due(now)) found = field;
+      if (!field.is_due(now) && random.below(++seen) == 0) found = field;
     });
-  } while (cursor != 0 && !found);
+  }
   return found;
 }
 

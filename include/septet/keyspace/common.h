@@ -10,14 +10,32 @@ namespace septet {
 
 constexpr Millis kNever = INT64_MAX;
 
+// How long the slices of some background work have taken.
+struct SliceTimes {
+  void add(int64_t nanos) {
+    last_nanos = nanos;
+    longest_nanos = std::max(longest_nanos, nanos);
+    total_nanos += nanos;
+    ++count;
+  }
+  int64_t mean_nanos() const { return count == 0 ? 0 : total_nanos / count; }
+
+  int64_t last_nanos = 0;
+  int64_t longest_nanos = 0;
+  int64_t total_nanos = 0;
+  int64_t count = 0;
+};
+
 struct KeyspaceStats {
   uint64_t hits = 0;
   uint64_t misses = 0;
   uint64_t expired_keys = 0;
+  uint64_t expired_fields = 0;
   uint64_t evicted_keys = 0;
   uint64_t compaction_moves = 0;
   Millis last_expiry_lag = 0;  // from a deadline until background expiry took its key
   Millis longest_expiry_lag = 0;
+  SliceTimes field_slices;  // those that expired a field
 };
 
 // Takes each object that a running snapshot is owed, just before its first change.
@@ -53,6 +71,7 @@ struct KeyspaceCommon {
   uint64_t changes = 0;
 
   Millis next_deadline = kNever;  // no deadline is earlier
+  bool active_expiry = true;
   bool deletion_suspended = false;
 
   SnapshotSink* snapshot = nullptr;

@@ -8,10 +8,17 @@
 
 namespace septet {
 
+struct FieldExpiryStats {
+  uint64_t expired_in_background = 0;
+  uint64_t expired_by_writes = 0;  // to other fields
+};
+
 // One numbered database. A key that is due is never found: the lookup deletes it, or hides it while
 // deletion is suspended. What a lookup returns lasts until that key is next written.
 class Database {
  public:
+  static constexpr size_t kFieldsExpiredPerWrite = 3;
+
   Database(KeyspaceCommon& common, int index) : common_(common), index_(index) {}
 
   int index() const { return index_; }
@@ -58,12 +65,17 @@ class Database {
   // Deletes due keys from the front of the index until the budget is spent.
   // Returns the earliest deadline that is left, or kNever.
   Millis expire_due(Budget& budget);
+  // The same for the fields of hashes. Returns when there is more to do.
+  Millis expire_due_fields(Budget& budget);
+  const FieldExpiryStats& field_stats() const { return field_stats_; }
 
   // Fetches the rest of an object whose first line is at hand, and what changing its deadline will read.
   void prefetch_value(const ValkeyObject& object, bool for_deadline) const;
 
  private:
   friend WriteHandle;
+  friend class FieldReader;
+  friend class FieldWriter;
   friend class Keyspace;
 
   ValkeyObject* lookup(const Key& key) {
@@ -87,9 +99,19 @@ class Database {
   ValkeyObject* lookup_to_write(const Key& key);
   void expire(const Key& key, ValkeyObject* object);
 
+  ValkeyObject* lookup_to_write_fields(const Key& key) {
+    if (tables_.hashes.size() != 0) expire_few_fields(key);
+    return lookup_to_write(key);
+  }
+  void expire_few_fields(const Key& written);
+  Millis take_due_fields(Budget& budget);
+  Millis search_due_fields(Budget& budget);
+  size_t expire_fields_of(ValkeyObject* hash, size_t most, Budget& budget);
+
   KeyTables tables_;
   KeyspaceCommon& common_;
   int index_;
+  FieldExpiryStats field_stats_;
 };
 
 }  // namespace septet

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "septet/keyspace/expiring_hashes.h"
 #include "septet/table/block_table.h"
 #include "septet/table/deadline_index.h"
 #include "septet/values/object.h"
@@ -32,6 +33,7 @@ class KeyTables final : public Disposable {
   KeyTable keys;
   DeadlineIndex<ExpiringElement<ValkeyObject>> deadlines;
   __int128_t deadline_sum = 0;
+  ExpiringHashes hashes;
 
  private:
   std::vector<std::unique_ptr<Disposable>> large_values_;  // met while disposing

@@ -32,7 +32,7 @@ class Keyspace {
 
   // Nothing falls due before this. kNever while nothing can.
   Millis next_deadline() const {
-    return active_expiry_ && !common_.deletion_suspended ? common_.next_deadline : kNever;
+    return common_.active_expiry && !common_.deletion_suspended ? common_.next_deadline : kNever;
   }
   void expire_due(Budget& budget);
   // Call after running some commands. If background work has fallen behind the writers, they pay a
@@ -40,7 +40,9 @@ class Keyspace {
   void keep_up(size_t commands) {
     if (next_deadline() < common_.clock.now() - kToleratedLag || common_.reclaimer.pending() > 0) pay_share(commands);
   }
-  void set_active_expiry(bool on) { active_expiry_ = on; }
+  // While this is off, only what is asked for by name expires.
+  void set_active_expiry(bool on) { common_.active_expiry = on; }
+  bool has_active_expiry() const { return common_.active_expiry; }
 
   // While this is on, due keys are hidden from reads but stay, and nothing is evicted.
   void suspend_deletion(bool on) { common_.deletion_suspended = on; }
@@ -61,7 +63,6 @@ class Keyspace {
   KeyspaceCommon common_;
   std::vector<std::unique_ptr<Database>> databases_;
   size_t next_to_expire_ = 0;
-  bool active_expiry_ = true;
 };
 
 }  // namespace septet

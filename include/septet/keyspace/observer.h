@@ -21,6 +21,8 @@ class KeyspaceObserver {
   // Just before the first key_changed of a new key.
   virtual void key_added(Database& /*db*/, const Key& /*key*/) {}
   virtual void key_missed(Database& /*db*/, const Key& /*key*/) {}
+  // Just before the field goes; key_changed follows. Comes whether or not the observer listens.
+  virtual void field_expired(Database& /*db*/, Bytes /*key*/, Type /*type*/, Bytes /*field*/) {}
   // All of `db` is about to be replaced by the keys of `incoming`, or by none if that is null.
   virtual void replacing(Database& /*db*/, const Database* /*incoming*/) {}
   // Once for each FLUSHDB or FLUSHALL, after it.
@@ -48,6 +50,12 @@ class Observers {
     for (KeyspaceObserver* observer : all_) {
       if (observer->listening_) tell(*observer);
     }
+  }
+
+  // Also those that do not listen.
+  template <typename Tell>
+  void all(Tell tell) const {
+    for (KeyspaceObserver* observer : all_) tell(*observer);
   }
 
  private:

@@ -17,13 +17,17 @@ enum class EvictionPolicy : uint8_t {
   kNoEviction,
 };
 
-// The settings that the keyspace reads. They may change between commands, except `databases`.
+// How background expiry finds the hashes that have a due field.
+enum class FieldExpiryMode : uint8_t { kSort, kScan };
+
+// The settings that the keyspace reads. They may change between commands, except the first two.
 struct KeyspaceOptions {
   bool counts_frequency() const {
     return eviction_policy == EvictionPolicy::kAllKeysLfu || eviction_policy == EvictionPolicy::kVolatileLfu;
   }
 
   int64_t databases = 16;
+  FieldExpiryMode field_expiry_mode = FieldExpiryMode::kSort;
   PackingLimits packing;
 
   int64_t max_memory = 0;  // 0 for no limit

@@ -11,13 +11,13 @@ namespace septet {
 class Database;
 
 // The one door for writes: every change to a key, by a command, expiry or eviction, is made through
-// one of these. It gives a running snapshot its due, keeps the table and the deadline index right
+// one of these. It gives a running snapshot its due, keeps the table and the deadline indexes right
 // when the object moves, and deletes a collection that is left empty. Whoever makes a real change
 // calls changed(), which tells every observer. Several may be open at once, but never on one key.
 class WriteHandle : public ObjectEditor {
  public:
   // `object` is the key's, or null.
-  WriteHandle(Database& db, const Key& key, ValkeyObject* object);
+  WriteHandle(Database& db, const Key& key, ValkeyObject* object) : WriteHandle(db, key, object, Listing::kDropped) {}
   ~WriteHandle();
 
   explicit operator bool() const { return exists(); }
@@ -37,16 +37,26 @@ class WriteHandle : public ObjectEditor {
   void store(OwnedObject source, Event event, uint64_t count = 1);
 
  protected:
+  // Whether a hash stays among the expiring hashes while the handle is open. Their index reads its
+  // fields, so only a handle that is alone may keep it there. Either way it is listed right at the end.
+  enum class Listing : bool { kDropped, kKept };
+
+  WriteHandle(Database& db, const Key& key, ValkeyObject* object, Listing listing);
+
+  Database& database() const { return db_; }
   const PackingLimits& packing_limits() const;
 
  private:
   void moved(ValkeyObject* from, ValkeyObject* to) final;
   void discard(std::unique_ptr<Disposable> value) final;
   void unlink();
+  void list_hash();
+  void unlist_hash(const ValkeyObject* hash);
 
   Database& db_;
   Key key_;
-  bool is_announced_;  // observers know that the key exists
+  Millis listed_under_ = kNoDeadline;  // among the expiring hashes
+  bool is_announced_;                  // observers know that the key exists
 };
 
 // A write handle on a key of one type, which `->` reaches. Refuses a key of another type.

@@ -31,8 +31,8 @@ class HashView {
   const ValkeyObject& object() const { return *object_; }
 
   size_t size() const;
-  // Reads every field if any is due.
-  size_t size(Millis now) const;
+  // If any field is due this reads the fields, but may stop once it has counted `enough`.
+  size_t size(Millis now, size_t enough = SIZE_MAX) const;
 
   // Of any field, or kNoDeadline. In constant time.
   Millis earliest_deadline() const {
