@@ -42,6 +42,7 @@ void info_sections::stats(InfoText& info, Services& services) {
   info.real("instantaneous_input_kbps", server.input_rate.per_second() / kKiB);
   info.real("instantaneous_output_kbps", server.output_rate.per_second() / kKiB);
   info.field("rejected_connections", server.rejected_connections);
+  info.field("expired_subkeys", keys.expired_fields);
   info.field("expired_keys", keys.expired_keys);
   info.field("evicted_keys", keys.evicted_keys);
   info.field("evicted_clients", services.clients.limits().stats().evicted_clients);

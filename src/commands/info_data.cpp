@@ -60,8 +60,8 @@ void info_sections::keyspace(InfoText& info, Services& services) {
     const size_t expires = tables.deadlines.size();
     const Millis mean_ttl =
         expires == 0 ? 0 : static_cast<Millis>(tables.deadline_sum / expires) - services.clock.now();
-    info.field(fmt::format("db{}", index), fmt::format("keys={},expires={},avg_ttl={}", tables.keys.size(), expires,
-                                                       std::max<Millis>(mean_ttl, 0)));
+    info.field(fmt::format("db{}", index), fmt::format("keys={},expires={},avg_ttl={},subexpiry={}", tables.keys.size(),
+                                                       expires, std::max<Millis>(mean_ttl, 0), tables.hashes.size()));
   }
 }
 
