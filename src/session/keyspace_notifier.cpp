@@ -20,12 +20,17 @@ void KeyspaceNotifier::key_changed(Database& db, const Key& key, Event event) {
   if ((wanted_.classes & event.kind) == 0 || pubsub_.client_count() == 0) return;
   const auto publish = [&](Bytes space, Bytes subject, Bytes message) {
     fmt::memory_buffer channel;
-    for (const Bytes part : {space, NumberText(int64_t{db.index()}).view(), Bytes("__:"), subject})
-      channel.append(part);
+    const NumberText index(int64_t{db.index()});
+    for (const Bytes part : {space, index.view(), Bytes("__:"), subject}) channel.append(part);
     pubsub_.publish({channel.data(), channel.size()}, message);
   };
   if (wanted_.by_key) publish("__keyspace@", key.name, event.name);
   if (wanted_.by_event) publish("__keyevent@", event.name, key.name);
+}
+
+void KeyspaceNotifier::field_expired(Database& db, Bytes key, Type type, Bytes field) {
+  if (type != Type::kExHash || pubsub_.client_count() == 0) return;
+  pubsub_.publish(fmt::format("tairhash@{}@{}__:expired", db.index(), key), field);
 }
 
 }  // namespace septet

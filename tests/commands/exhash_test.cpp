@@ -107,6 +107,31 @@ TEST_F(ExHashTest, OnlyPlainLengthCountsDueFields) {
   EXPECT_EQ(run("EXHKEYS k") + run("EXHVALS k") + run("EXHSCAN k 0"), "[lasting][v][0, [lasting, v]]");
 }
 
+TEST_F(ExHashTest, ExpiriesArePublishedWithoutAnySetting) {
+  TestClient& listener = connect();
+  listener.run("PSUBSCRIBE *");
+  run("SELECT 3");
+  run("EXHSET k read v PX 10");
+  run("EXHSET k unread v PX 10");
+  run("HSETEX ordinary PX 10 FIELDS 1 f v");
+  clock_.advance(11ms);
+  run("EXHGET k read");
+  EXPECT_EQ(listener.read(), "[pmessage, *, tairhash@3@k__:expired, read]");
+  advance(0ms);
+  EXPECT_EQ(listener.read(), "[pmessage, *, tairhash@3@k__:expired, unread]");
+}
+
+TEST_F(ExHashTest, WritesAndExpiriesAbortAWatchedTransaction) {
+  run("EXHSET k lasting v");
+  for (const Bytes line : {"EXHSET k f v", "EXHPEXPIRE k f 10", "PING"}) {
+    run("WATCH k");
+    run(line);
+    advance(6ms);
+    run("MULTI");
+    EXPECT_EQ(run("EXEC"), kNullArray) << line;
+  }
+}
+
 TEST_F(ExHashTest, ExpireInfoCountsByDatabase) {
   run("SELECT 2");
   for (const std::string field : {"a", "b", "c", "d", "e"}) run("EXHSET k " + field + " v PX 10");

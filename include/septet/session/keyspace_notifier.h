@@ -7,7 +7,7 @@ namespace septet {
 
 class PubSub;
 
-// Publishes the changes that notify-keyspace-events asks for.
+// Publishes the changes that notify-keyspace-events asks for, and every expiry of a versioned field.
 class KeyspaceNotifier final : public KeyspaceObserver {
  public:
   KeyspaceNotifier(Observers& observers, Config& config, PubSub& pubsub);
@@ -16,6 +16,7 @@ class KeyspaceNotifier final : public KeyspaceObserver {
   void key_changed(Database& db, const Key& key, Event event) override;
   void key_added(Database& db, const Key& key) override { key_changed(db, key, {kNewKeyEvent, "new"}); }
   void key_missed(Database& db, const Key& key) override { key_changed(db, key, {kKeyMissEvent, "keymiss"}); }
+  void field_expired(Database& db, Bytes key, Type type, Bytes field) override;
 
   const Notifications& wanted_;
   PubSub& pubsub_;
