@@ -62,10 +62,10 @@ Millis Database::search_due_fields(Budget& budget) {
       if (has_due_field(*slot.get(), now())) return due.push_back(slot.get());
       search.earliest_in_pass = earlier_deadline(search.earliest_in_pass, earliest_field_deadline(*slot.get()));
     });
-    for (ValkeyObject* hash : due) field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
-    if (!due.empty()) {
+    for (ValkeyObject* hash : due) {
       fruitless = 0;
-      if (budget.is_spent()) break;  // the cursor stays, so work resumes inside these hashes
+      field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
+      if (budget.is_spent()) return next_work();  // the cursor stays, so work resumes inside these hashes
     }
     search.cursor = next;
     if (next == 0) search.earliest = search.earliest_in_pass;

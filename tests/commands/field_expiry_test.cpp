@@ -47,6 +47,12 @@ class FieldExpiryTest : public testing::WithParamInterface<std::tuple<FieldExpir
     ASSERT_EQ(run_words(words), ":1");
   }
 
+  // Time for a pass that is under way to end, and for one more.
+  void finish_searching() {
+    advance(11ms);
+    advance(11ms);
+  }
+
   Keyspace& keyspace() { return services().keyspace; }
   uint64_t expired() { return keyspace().stats().expired_fields; }
   size_t listed(size_t db = 0) { return keyspace().database(db).tables().hashes.size(); }
@@ -186,8 +192,7 @@ TEST_P(FieldExpiryTest, OneDeadlineForManyFieldsIsWorkedOffInSlices) {
     const uint64_t before = expired();
     Budget budget = Budget::of_steps(100);
     engine_.work(budget);
-    // A search finishes the step that it is in, which may meet a few hashes.
-    ASSERT_LT(expired() - before, 100 + 64 * 12);
+    ASSERT_LT(expired() - before, 200);
     ASSERT_EQ(run("HKEYS large"), "[]");
   }
   EXPECT_EQ(run("DBSIZE"), ":0");
@@ -225,12 +230,13 @@ TEST_P(FieldExpiryTest, RandomCommandsLeaveNoFieldBehind) {
     if (step % 1000 == 0) run("SWAPDB 0 1");
     if (step % 10 == 0) clock_.advance(1ms);
     if (step % 500 != 0) continue;
-    advance(11ms);
+    finish_searching();
     for (const std::string& key : items("KEYS *")) {
       ASSERT_EQ(run("HLEN " + key), ":" + std::to_string(items("HKEYS " + key).size()));
     }
   }
   advance(2s);
+  finish_searching();
   EXPECT_EQ(listed(0) + listed(1), 0);
   EXPECT_GT(expired(), 500);
 }
