@@ -32,11 +32,11 @@ void release_large(void* pointer, size_t size, size_t alignment) {
 }  // namespace
 
 void* allocate(size_t size) {
-  return size <= kLargestSmall ? slab_allocator.allocate(size) : allocate_large(size, kWordAlignment);
+  return size <= kLargestSlot ? slab_allocator.allocate(size) : allocate_large(size, kWordAlignment);
 }
 
 void release(void* pointer, size_t size) {
-  if (size <= kLargestSmall) {
+  if (size <= kLargestSlot) {
     slab_allocator.release(pointer, size);
   } else {
     release_large(pointer, size, kWordAlignment);
@@ -48,7 +48,7 @@ void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
   const size_t old_usable = usable_size(old_size);
   const size_t new_usable = usable_size(new_size);
   if (old_usable == new_usable) return pointer;
-  if (old_size > kLargestSmall && new_size > kLargestSmall) {
+  if (old_size > kLargestSlot && new_size > kLargestSlot) {
     void* resized = heap::reallocate(pointer, new_size);
     if (resized == nullptr) heap::out_of_memory(new_size);
     large_bytes += new_usable - old_usable;
@@ -59,14 +59,15 @@ void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
   return moved;
 }
 
-size_t usable_large_size(size_t size) { return heap::usable_size(size, kWordAlignment); }
+size_t usable_large_size(size_t size) {
+ return size <= kLargestSlot ? SlabAllocator::slot_size(size) : heap::usable_size(size, kWordAlignment); }
 
 void* allocate_lines(size_t size) { return allocate_large(size, kCacheLine); }
 
 void release_lines(void* pointer, size_t size) { release_large(pointer, size, kCacheLine); }
 
 bool should_move(const void* pointer, size_t size) {
-  return size <= kLargestSmall && slab_allocator.should_move(pointer, size);
+  return size <= kLargestSlot && slab_allocator.should_move(pointer, size);
 }
 
 void* compact(void* pointer, size_t size) {

@@ -19,8 +19,6 @@ namespace {
 constexpr size_t kChunkSize = 32 * kMiB;
 constexpr size_t kSlabsPerChunk = kChunkSize / SlabAllocator::kSlabSize;
 
-size_t class_index(size_t size) { return (size + 7) / 8; }
-
 uintptr_t chunk_of(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer) & ~(kChunkSize - 1); }
 
 char* map_chunk() {
@@ -63,32 +61,32 @@ void SlabAllocator::unlink(SizeClass& size_class, Slab& slab) {
 }
 
 void* SlabAllocator::allocate(size_t size) {
-  const size_t slot_size = class_index(size) * 8;
+  const size_t slot_bytes = slot_size(size);
   SizeClass& size_class = classes_[class_index(size)];
-  if (size_class.open == nullptr) open_slab(size_class, slot_size);
+  if (size_class.open == nullptr) open_slab(size_class, slot_bytes);
   Slab& slab = *size_class.open;
   const bool reuses = slab.free_slots != nullptr;
-  void* slot = reuses ? slab.free_slots : memory_of(slab) + slab.touched++ * slot_size;
-  ASAN_UNPOISON_MEMORY_REGION(slot, slot_size);
+  void* slot = reuses ? slab.free_slots : memory_of(slab) + slab.touched++ * slot_bytes;
+  ASAN_UNPOISON_MEMORY_REGION(slot, slot_bytes);
   if (reuses) {
     slab.free_slots = load<void*>(slot);
     __builtin_prefetch(slab.free_slots, 1);
   }
   if (++slab.used == slab.capacity) unlink(size_class, slab);
   ++size_class.live_slots;
-  live_bytes_ += slot_size;
+  live_bytes_ += slot_bytes;
   return slot;
 }
 
 void SlabAllocator::release(void* pointer, size_t size) {
-  const size_t slot_size = class_index(size) * 8;
+  const size_t slot_bytes = slot_size(size);
   SizeClass& size_class = classes_[class_index(size)];
   Slab& slab = slab_of(pointer);
   store(pointer, slab.free_slots);
-  ASAN_POISON_MEMORY_REGION(pointer, slot_size);
+  ASAN_POISON_MEMORY_REGION(pointer, slot_bytes);
   slab.free_slots = pointer;
   --size_class.live_slots;
-  live_bytes_ -= slot_size;
+  live_bytes_ -= slot_bytes;
   if (slab.used-- == slab.capacity) link(size_class, slab);
   if (slab.used == 0) retire(size_class, slab);
 }
@@ -109,7 +107,7 @@ size_t SlabAllocator::slab_bytes() const {
 size_t SlabAllocator::movable_bytes() const {
   size_t spare_slabs = 0;
   for (size_t index = 1; index < classes_.size(); ++index) {
-    const size_t capacity = kSlabSize / (index * 8);
+    const size_t capacity = kSlabSize / class_slot_size(index);
     spare_slabs += classes_[index].slabs - (classes_[index].live_slots + capacity - 1) / capacity;
   }
   return spare_slabs * kSlabSize;
@@ -131,9 +129,9 @@ SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
   return *unused_++;
 }
 
-[[gnu::noinline]] void SlabAllocator::open_slab(SizeClass& size_class, size_t slot_size) {
+[[gnu::noinline]] void SlabAllocator::open_slab(SizeClass& size_class, size_t slot_bytes) {
   Slab& slab = take_empty_slab();
-  slab = {.capacity = static_cast<uint16_t>(kSlabSize / slot_size)};
+  slab = {.capacity = static_cast<uint16_t>(kSlabSize / slot_bytes)};
   ASAN_POISON_MEMORY_REGION(memory_of(slab), kSlabSize);
   link(size_class, slab);
   ++size_class.slabs;

@@ -104,7 +104,7 @@ char* ObjectEditor::splice_external(size_t offset, size_t removed, size_t insert
     external.data = static_cast<char*>(memory::reallocate(external.data, external.capacity, capacity, kept));
     external.capacity = capacity;
   };
-  // The heap's size classes are about a fifth apart, which makes growth geometric.
+  // Large size classes are about a fifth apart, which makes growth geometric.
   if (size > external.capacity) reallocate(size, external.size);
   std::memmove(external.data + offset + inserted, external.data + offset + removed, external.size - offset - removed);
   if (size < external.capacity / 2) reallocate(size, size);

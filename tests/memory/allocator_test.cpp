@@ -26,7 +26,7 @@ struct Filled {
 
 TEST(AllocatorTest, AccountsExactlyThroughRandomUse) {
   Random random(1);
-  const auto draw_size = [&] { return 1 + random.below(random.below(8) == 0 ? 5000 : 100); };
+  const auto draw_size = [&] { return 1 + random.below(random.below(8) == 0 ? 20000 : 100); };
   const Usage before = usage();
   std::vector<Filled> live;
   size_t expected = 0;
@@ -88,6 +88,15 @@ TEST(SlabAllocatorTest, EveryClassFillsItsSlabBeforeOpeningAnother) {
     ASSERT_EQ(slabs.live_bytes(), slots.size() * size);
     for (void* slot : slots) slabs.release(slot, size);
     ASSERT_EQ(slabs.slab_bytes(), 0U);
+  }
+}
+
+TEST(SlabAllocatorTest, EverySizeUpToItsSlotsOwnGetsThatSlot) {
+  for (size_t size = 1; size <= kLargestSlot; ++size) {
+    const size_t slot = usable_size(size);
+    ASSERT_GE(slot, size);
+    ASSERT_LE(slot, size + size / 4 + 7);
+    ASSERT_EQ(usable_size(slot), slot);
   }
 }
 

@@ -2,12 +2,13 @@
 
 #include <cstddef>
 
-// The allocator for data. Small sizes come from slabs in 8-byte classes, the rest from jemalloc.
+// The allocator for data. Sizes up to kLargestSlot come from slabs, the rest from jemalloc.
 // Nothing is stored beside an allocation, so the caller gives its size back: the size it asked for,
 // or anything from there up to usable_size. For the loop's thread only. Exhaustion ends the process.
 namespace septet::memory {
 
-constexpr size_t kLargestSmall = 1024;
+constexpr size_t kLargestSmall = 1024;  // size classes are 8 bytes apart up to here
+constexpr size_t kLargestSlot = 16384;
 constexpr size_t kCacheLine = 64;
 
 // 8-aligned. `size` is not 0.
@@ -42,7 +43,7 @@ void trim();
 
 struct Usage {
   size_t small_bytes;    // live in slabs
-  size_t large_bytes;    // live above the largest small class, and aligned lines
+  size_t large_bytes;    // live above kLargestSlot, and aligned lines
   size_t slab_bytes;     // of the slabs that hold anything
   size_t heap_bytes;     // live on the heap: large_bytes, and all that `new` and libraries took
   size_t movable_bytes;  // of slabs that compaction could empty

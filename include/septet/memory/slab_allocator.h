@@ -8,7 +8,8 @@
 
 namespace septet::memory {
 
-// Serves sizes up to kLargestSmall from 64 KiB slabs, each cut into slots of one 8-byte class.
+// Serves sizes up to kLargestSlot from 64 KiB slabs, each cut into slots of one class. Small classes are
+// 8 bytes apart; above them there is one for each number of slots that a slab can be cut into.
 // Slabs are carved from aligned chunks whose first slab holds the headers of the others:
 //
 //   | headers | slab 1 | slab 2 | ... | slab 511 |     32 MiB of address space
@@ -20,6 +21,8 @@ class SlabAllocator {
   static constexpr size_t kSlabSize = size_t{64} << 10;
 
   constexpr SlabAllocator() = default;
+
+  static constexpr size_t slot_size(size_t size) { return class_slot_size(class_index(size)); }
 
   void* allocate(size_t size);
   void release(void* pointer, size_t size);
@@ -47,16 +50,28 @@ class SlabAllocator {
     size_t live_slots = 0;
   };
 
+  static constexpr size_t kSmallClasses = kLargestSmall / 8;
+  static constexpr size_t kFewestSmallSlots = kSlabSize / kLargestSmall;
+  static constexpr size_t kClasses = 1 + kSmallClasses + kFewestSmallSlots - kSlabSize / kLargestSlot;
+
+  static constexpr size_t class_index(size_t size) {
+    const size_t words = (size + 7) / 8;
+    return words <= kSmallClasses ? words : kSmallClasses + kFewestSmallSlots - kSlabSize / 8 / words;
+  }
+  static constexpr size_t class_slot_size(size_t index) {
+    return 8 * (index <= kSmallClasses ? index : kSlabSize / 8 / (kSmallClasses + kFewestSmallSlots - index));
+  }
+
   static Slab& slab_of(const void* pointer);
   static char* memory_of(Slab& slab);
   static void link(SizeClass& size_class, Slab& slab);
   static void unlink(SizeClass& size_class, Slab& slab);
 
   Slab& take_empty_slab();
-  void open_slab(SizeClass& size_class, size_t slot_size);
+  void open_slab(SizeClass& size_class, size_t slot_bytes);
   void retire(SizeClass& size_class, Slab& slab);
 
-  std::array<SizeClass, kLargestSmall / 8 + 1> classes_{};
+  std::array<SizeClass, kClasses> classes_{};
   size_t live_bytes_ = 0;
 
   // A few empty slabs keep their pages, so that a class at a slab's edge causes no page faults.
