@@ -7,6 +7,7 @@
 #include "septet/commands/client_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 
@@ -44,7 +45,7 @@ void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words wor
   }
   client.last_command = command != nullptr ? command->full_name : Bytes();
   const bool is_routine = command != nullptr && command->accepts(words.size()) && !client.has(Client::kRestricted) &&
-                          (command->flags & kProtected) == 0;
+                          (command->flags & kProtected) == 0 && has_room_for(command->flags);
   if (is_routine || admit(client, command, words)) {
     services_.clients.set_running(&client);
     execute(client, *command, words, Caller::kClient);
@@ -140,7 +141,15 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   if (const auto reason = check_access(services_, client, *command, words, context)) {
     return fmt::format(errors::kNoPermission, *reason);
   }
+  const bool runs_transaction = client.transaction && command->name == "exec";
+  if (!has_room_for(runs_transaction ? client.transaction->command_flags : command->flags)) {
+    return std::string(errors::kOutOfMemory);
+  }
   return find_mode_objection(client, *command);
+}
+
+bool Dispatcher::has_room_for(uint64_t command_flags) const {
+  return (command_flags & kDenyOom) == 0 || services_.evictor.make_room();
 }
 
 void Dispatcher::reject(Client& client, const CommandEntry* command, Bytes text) {

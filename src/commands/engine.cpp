@@ -11,6 +11,8 @@
 #include "septet/commands/user_storage.h"
 #include "septet/commands/vitals.h"
 #include "septet/config/config.h"
+#include "septet/keyspace/compactor.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/keyspace_notifier.h"
@@ -36,6 +38,8 @@ struct Engine::Parts {
   Keyspace keyspace{clock, config.settings().keyspace};
   Users users;
   Clients clients{config.settings(), clock};
+  Evictor evictor{keyspace, [this] { return clients.buffer_bytes(); }};
+  Compactor compactor{keyspace};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
   PostponedClients postponed;
@@ -56,6 +60,8 @@ struct Engine::Parts {
       .latency = latency,
       .keyspace = keyspace,
       .users = users,
+      .evictor = evictor,
+      .compactor = compactor,
       .clients = clients,
       .watches = watches,
       .blocked = blocked,
@@ -104,8 +110,11 @@ size_t Engine::run(Client& client, Bytes input, size_t output_limit) {
 
 Millis Engine::next_work() const {
   if (parts_->tracking.is_over_limit()) return 0;
-  if (parts_->keyspace.reclaimer().pending() > 0) return 0;
-  return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline()});
+  if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
+  // Compaction is never urgent, so it takes one slice a millisecond at most.
+  const Millis compaction = parts_->compactor.is_running() ? parts_->clock.now() : kNever;
+  return std::min(
+      {parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(), compaction});
 }
 
 void Engine::work(Budget& budget) {
@@ -114,6 +123,8 @@ void Engine::work(Budget& budget) {
   parts_->blocked.time_out_due(parts_->clock.now());
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
   parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
+  parts_->latency.time("eviction-cycle", [&] { parts_->evictor.run(budget); });
+  parts_->latency.time("active-defrag-cycle", [&] { parts_->compactor.run(budget); });
   parts_->dispatcher.start_timing();
   parts_->dispatcher.serve_blocked_clients();
   parts_->tracking.shrink(budget);
@@ -125,6 +136,7 @@ void Engine::tick() {
   parts_->stats.sample_rates(parts_->clock.now());
   parts_->vitals.sample_memory();
   parts_->clients.limits().patrol();
+  parts_->compactor.review();
 }
 
 }  // namespace septet

@@ -4,7 +4,7 @@
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
-#include "septet/keyspace/keyspace.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/memory/allocator.h"
 #include "septet/session/client.h"
 
@@ -39,6 +39,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       done = request.end;
     }
     services_.keyspace.keep_up(request_count_);
+    services_.evictor.make_room();
   }
   parser_.clear();
   return done - input.begin();

@@ -112,6 +112,24 @@ std::vector<Setting> make_settings() {
     {"latency-tracking-info-percentiles", "", kManyWords, percentiles(FIELD(latency.percentiles)),
      "Percentiles that INFO latencystats shows"},
 
+    // Memory
+    {"maxmemory", "", 0, size(FIELD(keyspace.max_memory)), "Most memory to use, client buffers aside, or 0 for no limit"},
+    {"maxmemory-policy", "", 0, choice(FIELD(keyspace.eviction_policy),
+       {"volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl", "allkeys-lru", "allkeys-lfu",
+        "allkeys-random", "noeviction"}),
+     "What to evict at the limit: noeviction, allkeys-lru|lfu|random or volatile-lru|lfu|random|ttl"},
+    {"maxmemory-samples", "", 0, integer(FIELD(keyspace.eviction_samples), 1, 64),
+     "Keys compared for each one that LRU or LFU evicts"},
+    {"lfu-log-factor", "", 0, integer(FIELD(keyspace.lfu_log_factor), 0, INT_MAX),
+     "How slowly a key's count of uses rises"},
+    {"lfu-decay-time", "", 0, integer(FIELD(keyspace.lfu_decay_minutes), 0, INT_MAX),
+     "Idle minutes that take one from that count, or 0 for never"},
+    {"activedefrag", "", 0, yes_no(FIELD(keyspace.compaction)), "Move data out of sparse slabs, and free their pages"},
+    {"active-defrag-ignore-bytes", "", 0, size(FIELD(keyspace.compaction_floor_bytes), 1),
+     "Compact only when that would free this much"},
+    {"active-defrag-threshold-lower", "", 0, integer(FIELD(keyspace.compaction_floor_percent), 0, 1000),
+     "Compact only when that would free this percentage of the data's size"},
+
     // Data
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
     {"field-expiry-mode", "", kAtStartOnly, choice(FIELD(keyspace.field_expiry_mode), {"sort", "scan"}),

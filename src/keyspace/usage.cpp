@@ -6,9 +6,9 @@ namespace septet {
 
 uint32_t Usage::frequency(const ValkeyObject& object) const {
   const uint32_t count = object.lru() & UINT8_MAX;
-  const uint32_t idle_minutes = (minute() - (object.lru() >> 8)) & UINT16_MAX;
-  if (idle_minutes == 0 || options_.lfu_decay_minutes == 0) return count;
-  return count - std::min<uint32_t>(count, idle_minutes / options_.lfu_decay_minutes);
+  const uint32_t minutes = idle_minutes(object);
+  if (minutes == 0 || options_.lfu_decay_minutes == 0) return count;
+  return count - std::min<uint32_t>(count, minutes / options_.lfu_decay_minutes);
 }
 
 void Usage::count_use(ValkeyObject& object) {

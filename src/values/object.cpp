@@ -30,6 +30,14 @@ size_t ValkeyObject::total_bytes() const {
   return allocation_size() + (is_embedded() ? 0 : load<External>(value_area()).capacity);
 }
 
+bool ValkeyObject::holds_sparse_slab() const {
+  if (refcount_ > 1) return false;
+  if (memory::should_move(this, allocation_size())) return true;
+  if (is_embedded() || is_structure()) return false;
+  const auto external = load<External>(value_area());
+  return memory::should_move(external.data, external.capacity);
+}
+
 Bytes type_name(Type type) {
   constexpr std::array<Bytes, 6> kNames = {"string", "list", "set", "zset", "hash", "tairhash-"};
   return kNames[static_cast<size_t>(type)];

@@ -124,18 +124,14 @@ char* ObjectEditor::splice_by_copy(size_t offset, size_t removed, size_t inserte
   return data + offset;
 }
 
-bool ObjectEditor::compact() {
-  if (object_->refcount_ > 1) return false;
-  bool changed = false;
+void ObjectEditor::compact() {
+  if (object_->refcount_ > 1) return;
   if (!object_->is_embedded() && !object_->is_structure()) {
     auto external = load<External>(object_->value_area());
-    changed = memory::should_move(external.data, external.capacity);
     external.data = static_cast<char*>(memory::compact(external.data, external.capacity));
     store(object_->value_area(), external);
   }
-  if (!memory::should_move(object_, object_->allocation_size())) return changed;
-  move_object();
-  return true;
+  if (memory::should_move(object_, object_->allocation_size())) move_object();
 }
 
 void ObjectEditor::store_deadline(Millis deadline) {

@@ -32,6 +32,8 @@ class Dispatcher {
   bool admit(Client& client, const CommandEntry* command, Words words);
   bool drop_if_http(Client& client, Bytes first_word);
   std::optional<std::string> find_objection(const Client& client, const CommandEntry* command, Words words) const;
+  // Evicts, if these commands may need memory.
+  bool has_room_for(uint64_t command_flags) const;
   void reject(Client& client, const CommandEntry* command, Bytes text);
   void queue(Client& client, const CommandEntry& command, Words words);
   void end_request(Client& client);

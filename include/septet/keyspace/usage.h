@@ -31,6 +31,11 @@ class Usage {
   uint32_t idle_seconds(const ValkeyObject& object) const { return (second() - object.lru()) & ValkeyObject::kLruMask; }
   // The count after its decay, 0 to 255.
   uint32_t frequency(const ValkeyObject& object) const;
+  // The higher, the better a key is to evict.
+  uint32_t idleness(const ValkeyObject& object) const {
+    if (!options_.counts_frequency()) return idle_seconds(object);
+    return (UINT8_MAX - frequency(object)) << 16 | idle_minutes(object);
+  }
 
  private:
   // A new key starts above zero, so that it gets a chance to be used.
@@ -38,6 +43,7 @@ class Usage {
 
   uint32_t second() const { return static_cast<uint64_t>(clock_.now()) / 1000 & ValkeyObject::kLruMask; }
   uint32_t minute() const { return static_cast<uint64_t>(clock_.now()) / 60'000 & UINT16_MAX; }
+  uint32_t idle_minutes(const ValkeyObject& object) const { return (minute() - (object.lru() >> 8)) & UINT16_MAX; }
   void count_use(ValkeyObject& object);
 
   const Clock& clock_;

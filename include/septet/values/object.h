@@ -88,6 +88,8 @@ class alignas(8) ValkeyObject {
   size_t allocation_size() const { return words_ != 0 ? size_t{words_} * 8 : large_allocation_size(); }
   // The object and all that it points to.
   size_t total_bytes() const;
+  // Whether compaction should move the object or its payload.
+  bool holds_sparse_slab() const;
 
  private:
   friend class ObjectEditor;

@@ -45,8 +45,8 @@ class ObjectEditor {
   // Saves a second move, if a deadline is about to follow a change of the value.
   void expect_deadline() { wants_deadline_slot_ = true; }
 
-  // Moves the object and its payload out of sparse slabs. True if either moved.
-  bool compact();
+  // Moves the object and its payload out of sparse slabs.
+  void compact();
 
  protected:
   // `key` is read when the object is made, and must last until then.
