@@ -1,0 +1,122 @@
+// Every write command in the table, with arguments drawn from its usage text, directly and inside MULTI.
+
+#include "septet/commands/command_table.h"
+#include "septet/commands/usage_tree.h"
+#include "support/command_test.h"
+#include "support/event_recorder.h"
+
+namespace septet {
+namespace {
+
+// Each fills the key that stands for {}, and says how to read all of it.
+struct SampleType {
+  Bytes fill;
+  Bytes read;
+};
+
+constexpr SampleType kSampleTypes[] = {
+    {"SET {} 1", "GET {}"},
+    {"RPUSH {} 1 2 3", "LRANGE {} 0 -1"},
+    {"SADD {} 1 3", "SMEMBERS {}"},
+    {"ZADD {} 1 1 2 2", "ZRANGE {} 0 -1 WITHSCORES"},
+    {"HSETEX {} EX 100 FIELDS 1 1 1", "HGETALL {}"},
+    {"EXHSET {} 1 1 EX 100", "EXHGETALLWITHVER {}"},
+};
+
+class SameEffectTest : public CommandTest {
+ protected:
+  using Request = std::vector<std::string>;
+
+  struct Outcome {
+    std::string reply;
+    std::string events;
+    std::string data;
+  };
+
+  std::string draw_value(Bytes name) {
+    const auto one_of = [&](std::initializer_list<const char*> values) {
+      return values.begin()[random_.below(values.size())];
+    };
+    const bool is_key =
+        (name.ends_with("key") || name == "source" || name == "destination" || name == "src" || name == "dst");
+    if (is_key) return one_of({"a", "a", "b", "missing"});
+    if (name == "encoding") return "u8";
+    if (name == "min") return one_of({"1", "-"});
+    if (name == "max") return one_of({"2", "+"});
+    return one_of({"0", "1", "1", "1", "2"});
+  }
+
+  void draw(const UsageNode& node, Request& words) {
+    if (node.is_optional && random_.below(4) != 0) return;
+    if (!node.token.empty()) words.emplace_back(node.token);
+    if (node.kind == UsageNode::Kind::kValue) words.push_back(draw_value(node.name));
+    if (node.kind == UsageNode::Kind::kOneOf) return draw(node.children[random_.below(node.children.size())], words);
+    for (const UsageNode& child : node.children) draw(child, words);
+  }
+
+  Outcome try_out(const SampleType& type, const Request& request, bool in_transaction) {
+    const auto on = [&](Bytes line, Bytes key) { return run(fmt::format(fmt::runtime(line), key)); };
+    run("FLUSHALL");
+    on(type.fill, "a");
+    on(type.fill, "b");
+    run("EXPIRE a 1000");
+    services().keyspace.random() = Random(1);
+    events_.take();
+
+    Outcome outcome;
+    if (in_transaction) run("MULTI");
+    outcome.reply = run_words(request);
+    if (in_transaction && outcome.reply == "+QUEUED") {
+      const std::string replies = run("EXEC");
+      outcome.reply = replies.substr(1, replies.size() - 2);
+    } else if (in_transaction) {
+      run("DISCARD");
+    } else if (outcome.reply.empty()) {
+      other_.run("CLIENT UNBLOCK " + std::to_string(client_.client.id));
+      client_.read();
+    }
+    outcome.events = events_.take();
+    for (const Bytes select : {"SELECT 1", "SELECT 0"}) {
+      run(select);
+      for (const std::string& key : sorted_items("KEYS *")) {
+        outcome.data +=
+            fmt::format("{} {} {} {} {}; ", select, key, on("TYPE {}", key), on(type.read, key), on("PTTL {}", key));
+      }
+    }
+    return outcome;
+  }
+
+  Random random_{1};
+  EventRecorder events_{services().keyspace};
+  TestClient& other_ = connect();
+};
+
+TEST_F(SameEffectTest, EveryWriteDirectlyAndInsideMulti) {
+  constexpr int kChangesWanted = 4;
+  constexpr int kMostTries = 3000;
+  for (const CommandEntry& command : services().commands.entries()) {
+    if ((command.flags & kWrite) == 0 || (command.flags & kNoMulti) != 0) continue;
+    if ((command.categories & kScriptingCategory) != 0) continue;  // these change no key by themselves
+    const std::vector<UsageNode> usage = parse_usage(command.usage).value();
+    int changes = 0;
+    for (int tries = 0; tries < kMostTries && changes < kChangesWanted; ++tries) {
+      Request request = {std::string(command.name)};
+      if (command.parent != nullptr) request.emplace(request.begin(), command.parent->name);
+      for (const UsageNode& node : usage) draw(node, request);
+      const SampleType& type = kSampleTypes[tries % std::size(kSampleTypes)];
+      SCOPED_TRACE(testing::PrintToString(request) + " after " + std::string(type.fill));
+
+      const Outcome direct = try_out(type, request, false);
+      const Outcome queued = try_out(type, request, true);
+      // A command that would wait gives up at once inside MULTI.
+      ASSERT_TRUE(direct.reply.empty() || direct.reply == queued.reply) << direct.reply << " and " << queued.reply;
+      ASSERT_EQ(direct.events, queued.events);
+      ASSERT_EQ(direct.data, queued.data);
+      changes += !direct.events.empty() || direct.data != try_out(type, {"PING"}, false).data ? 1 : 0;
+    }
+    EXPECT_GT(changes, 0) << command.full_name << " never changed anything: give it a sample type or value above";
+  }
+}
+
+}  // namespace
+}  // namespace septet
