@@ -47,7 +47,11 @@ void reenter_modes(Services& services, Client& client) {
 
 void leave_modes(Services& services, Client& client) {
   if (client.has(Client::kSilenced)) client.reply().undo(client.silenced_from);
-  if (client.has(Client::kHasWaitingPushes)) Clients::release_pushes(client);
+  if (client.has(Client::kHasWaitingPushes)) {
+    Clients::release_pushes(client);
+    // A retry that goes on waiting is no turn of the client's, so nothing else would send them.
+    if (client.has(Client::kBlocked)) client.link.wake();
+  }
   services.keyspace.usage().set_touching(true);
   if (client.has(Client::kPostponed)) {
     // The request will come again, and must find the modes as they were.

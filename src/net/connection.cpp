@@ -110,6 +110,7 @@ void Connection::run(Bytes fresh) {
   fresh_size_ = fresh.size();
   const size_t used = owner_.engine_.run(client_, input, output_limit);
   fresh_size_ = 0;
+  has_postponed_request_ = client_.has(Client::kPostponed);
   is_throttled_ = used < input.size() && client_.output.size() > output_limit;
   keep_waiting_input(client_.has(Client::kCloseAfterReply) ? Bytes() : input.substr(used), is_own);
 
@@ -165,7 +166,7 @@ bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
   // A client that has stopped sending still gets the replies that it is due, but waits for no key.
   if (has_input_ended_ && client_.has(Client::kBlocked | Client::kWaitsOpenEnded)) return true;
-  if (client_.has(Client::kPostponed)) return false;
+  if (has_postponed_request_) return false;
   return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
 }
 

@@ -45,8 +45,9 @@ class Connection final : Link, SocketWatch::Handler {
   size_t fresh_size_ = 0;  // of input that is being run from the shared buffer
   bool may_read_ = false;
   bool may_write_ = true;
-  bool is_crossed_ = false;    // the next event of either kind lets both reading and writing go on
-  bool is_throttled_ = false;  // whole requests wait for the output to drain
+  bool is_crossed_ = false;             // the next event of either kind lets both reading and writing go on
+  bool is_throttled_ = false;           // whole requests wait for the output to drain
+  bool has_postponed_request_ = false;  // until it has had its turn, which comes after the flag is cleared
   bool has_input_ended_ = false;
   bool is_woken_ = false;
   Client client_;
