@@ -24,6 +24,7 @@
   FAMILY(key_commands)                  \
   FAMILY(expire_commands)               \
   FAMILY(key_scan_commands)             \
+  FAMILY(sort_commands)                 \
   FAMILY(database_commands)             \
   FAMILY(transaction_commands)          \
   FAMILY(connection_commands)           \
