@@ -8,6 +8,7 @@
 #include "septet/commands/client_state.h"
 #include "septet/commands/client_subcommands.h"
 #include "septet/commands/command_table.h"
+#include "septet/commands/ended_wait.h"
 #include "septet/commands/server_stats.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
@@ -48,6 +49,7 @@ void client_unblock(Call& call) {
 
   Client* target = call.server.clients.find(to_integer(id));
   if (target == nullptr || !target->has(Client::kBlocked)) return call.reply.integer(0);
+  count_ended_wait(call.server, *target, with_error);
   if (with_error) {
     if (!target->has(Client::kSilenced)) target->reply().error(errors::kUnblocked);
     call.server.stats.count_error(errors::kUnblocked);

@@ -2,6 +2,7 @@
 
 #include "septet/commands/client_state.h"
 #include "septet/commands/dispatcher.h"
+#include "septet/commands/ended_wait.h"
 #include "septet/commands/families.h"
 #include "septet/commands/info.h"
 #include "septet/commands/latency_monitor.h"
@@ -120,7 +121,8 @@ Millis Engine::next_work() const {
 void Engine::work(Budget& budget) {
   parts_->clock.refresh();
   parts_->pause.end_if_due(parts_->clock.now());
-  parts_->blocked.time_out_due(parts_->clock.now());
+  parts_->blocked.time_out_due(parts_->clock.now(),
+                               [&](const Client& client) { count_ended_wait(services(), client, false); });
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
   parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
   parts_->latency.time("eviction-cycle", [&] { parts_->evictor.run(budget); });

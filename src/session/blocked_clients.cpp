@@ -31,8 +31,12 @@ void BlockedClients::time_out(Client& client) {
   release(client);
 }
 
-void BlockedClients::time_out_due(Millis now) {
-  while (next_deadline() < now) time_out(*deadlines_.begin()->second);
+void BlockedClients::time_out_due(Millis now, FunctionRef<void(const Client&)> tell) {
+  while (next_deadline() < now) {
+    Client& client = *deadlines_.begin()->second;
+    tell(client);
+    time_out(client);
+  }
 }
 
 size_t BlockedClients::request_bytes(const Client& client) const {

@@ -140,6 +140,17 @@ TEST_F(BlockingListTest, WaiterThatLeftTakesNothing) {
   EXPECT_EQ(run("LLEN l"), ":1");
 }
 
+TEST_F(BlockingListTest, CountsOnceHoweverTheWaitEnds) {
+  blocked_by("BLPOP served 0");
+  blocked_by("BLPOP l 0.1");
+  const uint64_t unblocked = blocked_by("BLPOP l 0").client.id;
+  run("RPUSH served a");
+  advance(101ms);
+  EXPECT_EQ(run("CLIENT UNBLOCK " + std::to_string(unblocked) + " ERROR"), ":1");
+  const std::string stats = info("cmdstat_blpop");
+  EXPECT_TRUE(stats.starts_with("calls=3,") && stats.ends_with(",failed_calls=1")) << stats;
+}
+
 TEST_F(BlockingListTest, BadArgumentsAreRefusedWithoutWaiting) {
   run("SET s text");
   EXPECT_EQ(run("BLPOP l -1"), error(errors::kTimeoutNegative));

@@ -32,7 +32,8 @@ class BlockedClients final : public KeyspaceObserver {
   void serve_ready_keys(Retry retry);
 
   Millis next_deadline() const { return deadlines_.empty() ? kNever : deadlines_.begin()->first; }
-  void time_out_due(Millis now);
+  // Tells of each client just before it times out.
+  void time_out_due(Millis now, FunctionRef<void(const Client&)> tell);
 
   size_t client_count() const { return waits_.size(); }
   size_t timed_client_count() const { return deadlines_.size(); }
