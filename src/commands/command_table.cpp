@@ -40,19 +40,32 @@ void CommandTable::add(const CommandFamily& family) {
     CommandEntry& entry = add_entry(command, family, nullptr);
     for (const Command& subcommand : command.subcommands) add_entry(subcommand, family, &entry);
     if (!command.subcommands.empty()) add_entry(kHelpSubcommand, family, &entry);
-
-    const Bytes name = command.name;
-    const bool is_plain = name.size() <= 8 && std::all_of(name.begin(), name.end(), [](char c) { return c >= 'a'; });
-    size_t at = home_of(digest_of(name));
-    while (slots_[at].entry != nullptr) at = (at + 1) % kSlots;
-    slots_[at] = {digest_of(name), is_plain ? name.size() : 0, &entry};
+    add_slot(entry);
   }
+}
+
+void CommandTable::rename(const CommandEntry& command, Bytes spelling) {
+  entries_[command.id].spelling = to_lower(spelling);
+  slots_ = {};
+  for (const CommandEntry& entry : entries_) {
+    if (entry.parent == nullptr && !entry.spelling.empty()) add_slot(entry);
+  }
+}
+
+void CommandTable::add_slot(const CommandEntry& entry) {
+  const Bytes name = entry.spelling;
+  const auto is_letter = [](char c) { return c >= 'a' && c <= 'z'; };
+  const bool is_plain = name.size() <= 8 && std::all_of(name.begin(), name.end(), is_letter);
+  size_t at = home_of(digest_of(name));
+  while (slots_[at].entry != nullptr) at = (at + 1) % kSlots;
+  slots_[at] = {digest_of(name), is_plain ? name.size() : 0, &entry};
 }
 
 CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamily& family, CommandEntry* parent) {
   CommandEntry& entry = entries_.emplace_back(CommandEntry{command});
   entry.id = entries_.size() - 1;
   entry.full_name = (parent != nullptr ? parent->full_name + '|' : "") + std::string(command.name);
+  entry.spelling = command.name;
   entry.group = family.group;
   entry.categories |= categories_of_flags(command.flags) |
                       (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);
@@ -69,9 +82,10 @@ const CommandEntry* CommandTable::find_child(const CommandEntry& parent, Bytes n
 }
 
 const CommandEntry* CommandTable::find_full_name(Bytes full_name) const {
-  const size_t bar = full_name.find('|');
-  const CommandEntry* entry = find(full_name.substr(0, bar));
-  return entry == nullptr || bar == Bytes::npos ? entry : find_child(*entry, full_name.substr(bar + 1));
+  for (const CommandEntry& entry : entries_) {
+    if (is_word(full_name, entry.full_name)) return &entry;
+  }
+  return nullptr;
 }
 
 }  // namespace septet

@@ -7,6 +7,7 @@
 #include "septet/commands/info.h"
 #include "septet/commands/latency_monitor.h"
 #include "septet/commands/pipeline.h"
+#include "septet/commands/renaming.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/slow_log.h"
 #include "septet/commands/user_storage.h"
@@ -80,6 +81,7 @@ struct Engine::Parts {
 
 Engine::Engine(Clock& clock, Config& config, Host& host) : parts_(std::make_unique<Parts>(clock, config, host)) {
   add_command_families(parts_->commands);
+  rename_commands(parts_->commands, config.settings());
   start_users(parts_->services);  // their rules name commands, so it comes after every family
   parts_->vitals.finish_startup();
 }

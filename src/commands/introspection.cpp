@@ -10,12 +10,17 @@
 namespace septet {
 namespace {
 
+// False if rename-command has removed it.
+bool is_callable(const CommandEntry& command) {
+  return !(command.parent != nullptr ? *command.parent : command).spelling.empty();
+}
+
 // The commands that the arguments name, with null for an unknown one; or all but subcommands.
 std::vector<const CommandEntry*> take_named_commands(Call& call) {
   std::vector<const CommandEntry*> commands;
   if (call.args.done()) {
     for (const CommandEntry& command : call.server.commands.entries()) {
-      if (command.parent == nullptr) commands.push_back(&command);
+      if (command.parent == nullptr && is_callable(command)) commands.push_back(&command);
     }
   }
   while (!call.args.done()) commands.push_back(call.server.commands.find_full_name(call.args.next()));
@@ -51,7 +56,7 @@ void command_docs(Call& call) {
 void reply_command_names(Call& call, FunctionRef<bool(const CommandEntry&)> is_wanted) {
   std::vector<Bytes> names;
   for (const CommandEntry& command : call.server.commands.entries()) {
-    if (is_wanted(command)) names.emplace_back(command.full_name);
+    if (is_callable(command) && is_wanted(command)) names.emplace_back(command.full_name);
   }
   call.reply.bulks(names);
 }

@@ -26,6 +26,7 @@ struct CommandEntry : Command {
   mutable CommandStats stats;
   size_t id = 0;          // dense, from 0
   std::string full_name;  // "get", "config|get"
+  std::string spelling;   // what clients send: the name, but for rename-command. Empty if that removed it
   Bytes group;
   const CommandEntry* parent = nullptr;
   std::vector<const CommandEntry*> children;
@@ -34,6 +35,8 @@ struct CommandEntry : Command {
 class CommandTable {
  public:
   void add(const CommandFamily& family);
+  // Changes what clients send for a top-level command. Its name stays for ACL rules, errors and statistics.
+  void rename(const CommandEntry& command, Bytes spelling);
 
   // A top-level command, in any letter case.
   const CommandEntry* find(Bytes name) const {
@@ -43,7 +46,7 @@ class CommandTable {
       const Slot& slot = slots_[at];
       if (slot.entry == nullptr) return nullptr;
       if (slot.digest != digest) continue;
-      if (slot.exact_size == name.size() || is_word(name, slot.entry->name)) return slot.entry;
+      if (slot.exact_size == name.size() || is_word(name, slot.entry->spelling)) return slot.entry;
     }
   }
 
@@ -54,7 +57,7 @@ class CommandTable {
     return find_child(*entry, words[1].text);
   }
 
-  // By a name such as "config|get", in any letter case.
+  // By a name such as "config|get", in any letter case, whatever rename-command has done.
   const CommandEntry* find_full_name(Bytes full_name) const;
 
   // Commands and subcommands, by id.
@@ -81,6 +84,7 @@ class CommandTable {
   static const CommandEntry* find_child(const CommandEntry& parent, Bytes name);
 
   CommandEntry& add_entry(const Command& command, const CommandFamily& family, CommandEntry* parent);
+  void add_slot(const CommandEntry& entry);
 
   std::deque<CommandEntry> entries_;
   std::array<Slot, kSlots> slots_{};
