@@ -5,39 +5,36 @@
 #include <filesystem>
 
 #include "septet/base/version.h"
-#include "septet/config/config_file.h"
+#include "septet/config/flags.h"
+#include "septet/config/help.h"
+#include "septet/config/loader.h"
 #include "septet/server/server.h"
 
 namespace septet {
 namespace {
 
-int start(int argc, char** argv) {
+int start(const std::vector<std::string>& arguments) {
   CLI::App app("Septet, an in-memory key-value server that speaks Redis's protocol.", "septet-server");
   app.set_version_flag("-v,--version", std::string(kVersion));
-  std::string file;
-  app.add_option("file", file, "A config file in redis.conf's format. Flags override it");
+  std::vector<std::string> files;
+  app.add_option("file", files, "A config file in redis.conf's format, or - for standard input")->type_name("");
+  app.footer(describe_settings);
 
-  std::vector<std::pair<Bytes, std::vector<std::string>>> flags;
-  for (const Setting& setting : all_settings()) {
-    const std::string names = fmt::format("--{}{}{}", setting.name, setting.alias.empty() ? "" : ",--", setting.alias);
-    const auto keep = [&flags, &setting](const std::vector<std::string>& words) {
-      flags.emplace_back(setting.name, words);
-    };
-    CLI::Option* option = app.add_option_function<std::vector<std::string>>(names, keep, std::string(setting.help));
-    option->type_name("")->default_str(setting.codec.format(Settings()));
-    option->trigger_on_parse();  // so that each flag acts as one more line of the file
-    if ((setting.flags & kManyWords) == 0) option->expected(1)->allow_extra_args(false);
-  }
+  // Settings have Redis's own grammar, in which a value may look like a flag. CLI11 takes the rest, last first.
+  const CommandLine line = split_command_line(arguments);
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector<std::string>(line.rest.rbegin(), line.rest.rend()));
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
   }
+  const bool reads_input = std::erase(files, "-") > 0;
+  if (files.size() > 1) throw SettingError("give one config file, and settings as --name value");
 
-  Settings settings;
-  if (!file.empty()) read_config_file(file, settings);
-  for (const auto& [name, words] : flags) apply_setting(name, words, settings);
-  Config config(std::move(settings), file.empty() ? "" : std::filesystem::absolute(file).string());
+  SettingsLoader loader;
+  if (!files.empty()) loader.read_file(files[0]);
+  if (reads_input) loader.read_standard_input();
+  for (const ConfigLine& setting : line.settings) loader.apply(setting, "command line");
+  Config config(loader.finish(), files.empty() ? "" : std::filesystem::absolute(files[0]).string());
   run_server(config);
 }
 
@@ -46,7 +43,7 @@ int start(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
-    return septet::start(argc, argv);
+    return septet::start({argv + 1, argv + argc});
   } catch (const septet::SettingError& error) {
     // Any other exception is a fault, and stays uncaught so that the crash log shows where it was thrown.
     std::fprintf(stderr, "septet-server: %s\n", error.what());

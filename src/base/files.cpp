@@ -42,19 +42,25 @@ bool write_fully(int descriptor, Bytes contents) {
   return true;
 }
 
+std::string read_to_end(int descriptor, const std::string& name, size_t most_bytes) {
+  std::string contents;
+  std::array<char, 16 * kKiB> chunk;
+  while (const ssize_t size = read(descriptor, chunk.data(), chunk.size())) {
+    if (size < 0 && errno != EINTR) fail_on_file(name);
+    if (size > 0) contents.append(chunk.data(), size);
+    if (contents.size() > most_bytes) fail_on_file(name, EFBIG);
+  }
+  return contents;
+}
+
 }  // namespace
 
 std::string read_whole_file(const std::string& path, size_t most_bytes) {
   const OpenFile file(open(path.c_str(), O_RDONLY | O_CLOEXEC), path);
-  std::string contents;
-  std::array<char, 16 * kKiB> chunk;
-  while (const ssize_t size = read(file.get(), chunk.data(), chunk.size())) {
-    if (size < 0 && errno != EINTR) fail_on_file(path);
-    if (size > 0) contents.append(chunk.data(), size);
-    if (contents.size() > most_bytes) fail_on_file(path, EFBIG);
-  }
-  return contents;
+  return read_to_end(file.get(), path, most_bytes);
 }
+
+std::string read_standard_input(size_t most_bytes) { return read_to_end(STDIN_FILENO, "standard input", most_bytes); }
 
 void replace_file(const std::string& path, Bytes contents, mode_t new_mode) {
   std::array<char, PATH_MAX> resolved;

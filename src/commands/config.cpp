@@ -2,7 +2,6 @@
 
 #include "septet/config/config.h"
 
-#include <map>
 #include <set>
 
 #include "septet/base/errors/config.h"
@@ -11,6 +10,9 @@
 #include "septet/commands/command_table.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
+#include "septet/config/change_refused.h"
+#include "septet/config/rewrite.h"
+#include "septet/config/setting_names.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
 #include "septet/session/clients.h"
@@ -18,14 +20,23 @@
 namespace septet {
 namespace {
 
+// CONFIG GET parameter [parameter ...]
 void config_get(Call& call) {
-  std::map<Bytes, const Setting*> found;
+  std::set<std::string> seen;
+  std::vector<std::pair<Bytes, const Setting*>> found;
+  const auto add = [&](Bytes name, const Setting* setting) {
+    if (setting == nullptr || (setting->flags & kFileOnly) != 0) return;
+    if (seen.insert(to_lower(name)).second) found.emplace_back(name, setting);
+  };
   for (const Word& pattern : call.args.rest()) {
-    for (const Setting& setting : all_settings()) {
-      if ((setting.flags & kFileOnly) != 0) continue;
-      if ((setting.flags & kHidden) != 0 && !is_literal_glob(pattern.text)) continue;
-      for (const Bytes name : {setting.name, setting.alias}) {
-        if (!name.empty() && glob_match(pattern.text, name, LetterCase::kIgnore)) found.emplace(name, &setting);
+    if (pattern.text.find_first_of("*?[") == Bytes::npos) {
+      add(pattern.text, find_setting(pattern.text));
+      continue;
+    }
+    for (const Setting* setting : known_settings()) {
+      if ((setting->flags & kHidden) != 0) continue;
+      for (const Bytes name : {setting->name, setting->alias}) {
+        if (!name.empty() && glob_match(pattern.text, name, LetterCase::kIgnore)) add(name, setting);
       }
     }
   }
@@ -36,29 +47,68 @@ void config_get(Call& call) {
   }
 }
 
-void config_set(Call& call) {
+struct SettingChange {
+  const Setting* setting;
+  std::string name;  // as given, in lower case
+  Bytes value;
+};
+
+// As in Redis, a fault in any name is reported before a fault in a value.
+std::vector<SettingChange> read_setting_changes(Call& call) {
   if (call.args.left() % 2 != 0) refuse(errors::kSyntax);
+  const Permission permission = call.server.config.settings().protected_configs;
+  const bool may_name_files =
+      permission == Permission::kYes || (permission == Permission::kLocal && call.client.peer.is_local);
+  std::set<std::string> seen;
+  std::vector<SettingChange> changes;
+  while (!call.args.done()) {
+    const Bytes name = call.args.next();
+    const Setting* setting = find_setting(name);
+    if (setting == nullptr || (setting->flags & kFileOnly) != 0) refuse(errors::kUnknownSetting, name);
+    if ((setting->flags & kAtStartOnly) != 0) refuse(errors::kSettingRefused, name, "can't set immutable config");
+    if ((setting->flags & kNamesFile) != 0 && !may_name_files) {
+      refuse(errors::kSettingRefused, name, "can't set protected config");
+    }
+    if (!seen.insert(to_lower(name)).second) refuse(errors::kSettingRefused, name, "duplicate parameter");
+    changes.push_back({setting, to_lower(name), call.args.next()});
+  }
+  return changes;
+}
+
+// CONFIG SET parameter value [parameter value ...]
+void config_set(Call& call) {
+  const std::vector<SettingChange> changes = read_setting_changes(call);
   Settings wanted = call.server.config.settings();
-  const bool may_name_files = wanted.protected_configs == Permission::kYes ||
-                              (wanted.protected_configs == Permission::kLocal && call.client.peer.is_local);
-  std::set<const Setting*> seen;
-  const Bytes first_name = call.args.peek();
   Bytes blamed;
   try {
-    while (!call.args.done()) {
-      blamed = call.args.next();
-      const Setting* setting = find_setting(blamed);
-      if (setting == nullptr || (setting->flags & kFileOnly) != 0) refuse(errors::kUnknownSetting, blamed);
-      if ((setting->flags & kAtStartOnly) != 0) throw SettingError("can't set immutable config");
-      if ((setting->flags & kNamesFile) != 0 && !may_name_files) throw SettingError("can't set protected config");
-      if (!seen.insert(setting).second) throw SettingError("duplicate parameter");
-      setting->codec.parse(wanted, call.args.next());
+    for (const SettingChange& change : changes) {
+      blamed = change.name;
+      change.setting->codec.parse(wanted, change.value);
     }
-    blamed = first_name;
+    blamed = changes[0].name;
     call.server.config.change(std::move(wanted));
+  } catch (const ChangeRefused& error) {
+    refuse(errors::kSettingRefused, error.setting, error.what());
   } catch (const SettingError& error) {
     refuse(errors::kSettingRefused, blamed, error.what());
   }
+  for (const SettingChange& change : changes) {
+    const Setting& setting = *change.setting;
+    if ((setting.flags & kIgnored) != 0) log::warning("Ignoring CONFIG SET {}: {}", setting.name, setting.help);
+  }
+  call.reply.ok();
+}
+
+// CONFIG REWRITE
+void config_rewrite(Call& call) {
+  if (call.server.config.file().empty()) refuse(errors::kNoConfigFile);
+  try {
+    rewrite_config_file(call.server.config);
+  } catch (const std::runtime_error& error) {
+    log::warning("CONFIG REWRITE failed: {}", error.what());
+    refuse(errors::kRewriteFailed, error.what());
+  }
+  log::notice("Rewrote {}", call.server.config.file());
   call.reply.ok();
 }
 
@@ -79,6 +129,8 @@ constexpr Command kConfigSubcommands[] = {
      .summary = "Returns the settings that match these patterns."},
     {.name = "set", .run = config_set, .arity = -4, .flags = kConfigures,
      .usage = "parameter value [parameter value ...]", .summary = "Changes settings: all of them, or none."},
+    {.name = "rewrite", .run = config_rewrite, .arity = 2, .flags = kConfigures,
+     .summary = "Writes the settings in force to the config file."},
     {.name = "resetstat", .run = config_resetstat, .arity = 2, .flags = kConfigures,
      .summary = "Clears the counters of INFO."},
 };

@@ -5,6 +5,7 @@
 
 #include "septet/base/numbers.h"
 #include "septet/base/words.h"
+#include "septet/config/paths.h"
 
 namespace septet::codecs {
 namespace {
@@ -43,6 +44,11 @@ int64_t parse_size(Bytes text, int64_t low, int64_t high) {
     }
   }
   throw SettingError("argument must be a memory value");
+}
+
+bool parse_yes_no(Bytes text) {
+  if (!is_word(text, "yes") && !is_word(text, "no")) throw SettingError("argument must be 'yes' or 'no'");
+  return is_word(text, "yes");
 }
 
 int64_t parse_mode(Bytes text) {
@@ -85,16 +91,34 @@ SettingCodec size(FieldOf<int64_t> field, int64_t low, int64_t high) {
       field, [=](Bytes text) { return parse_size(text, low, high); }, format_integer);
 }
 
+SettingCodec directory() {
+  const auto parse = [](Settings& settings, Bytes text) {
+    if (text.empty() || text.find('\0') != Bytes::npos) throw SettingError("No such file or directory");
+    settings.directory = resolve_path(working_folder(settings), text);
+  };
+  const auto format_lines = [](const Settings& settings) {
+    return std::vector<ConfigLine>(settings.directory.empty() ? 0 : 1, {settings.directory});
+  };
+  return {.parse = parse, .format = working_folder, .format_lines = format_lines};
+}
+
+SettingCodec oom_scores() {
+  const auto parse = [](Settings& settings, Bytes text) {
+    const std::vector<std::string> words = parse_list(text);
+    if (words.size() != settings.oom_scores.size()) throw SettingError("wrong number of arguments");
+    for (size_t at = 0; at < words.size(); ++at) settings.oom_scores[at] = parse_bounded(words[at], -2000, 2000);
+  };
+  return {parse, [](const Settings& settings) {
+            return fmt::format("{} {} {}", settings.oom_scores[0], settings.oom_scores[1], settings.oom_scores[2]);
+          }};
+}
+
 SettingCodec mode(FieldOf<int64_t> field) {
   return custom(field, parse_mode, [](int64_t value) { return fmt::format("{:o}", value); });
 }
 
 SettingCodec yes_no(FieldOf<bool> field) {
-  const auto parse = [](Bytes text) {
-    if (!is_word(text, "yes") && !is_word(text, "no")) throw SettingError("argument must be 'yes' or 'no'");
-    return is_word(text, "yes");
-  };
-  return custom(field, parse, [](bool value) { return value ? "yes" : "no"; });
+  return custom(field, parse_yes_no, [](bool value) { return value ? "yes" : "no"; });
 }
 
 SettingCodec text(FieldOf<std::string> field) {

@@ -11,20 +11,14 @@ namespace {
     return settings.member;           \
   }
 
-// Septet keeps nothing on disk. These settings exist because tools ask for them, and take only the
-// value that says so.
-SettingCodec only_without_persistence(Bytes value) {
-  return {[=](Settings& /*settings*/, Bytes text) {
-            if (!is_word(text, value)) throw SettingError("this version keeps nothing on disk");
-          },
-          [=](const Settings& /*settings*/) { return std::string(value); }};
-}
+// Starts a group of rows in --help.
+Setting heading(Bytes title) { return {.group = title}; }
 
 // clang-format off
 std::vector<Setting> make_settings() {
   using namespace codecs;
   return {
-    // Network
+    heading("Network"),
     {"bind", "", kManyWords, list(FIELD(bind)),
      "Addresses to listen on. * is all of IPv4 and ::* all of IPv6; a leading - makes one optional"},
     {"port", "", 0, integer(FIELD(port), 0, 65535), "TCP port, or 0 for no TCP"},
@@ -37,14 +31,14 @@ std::vector<Setting> make_settings() {
     {"protected-mode", "", 0, yes_no(FIELD(protected_mode)),
      "Refuse clients from other machines while there is no password"},
 
-    // Clients
+    heading("Clients"),
     {"maxclients", "", 0, integer(FIELD(max_clients), 1, UINT_MAX), "Most connections at once"},
     {"proto-max-bulk-len", "", 0, size(FIELD(max_bulk_length), kMiB), "Longest argument, and longest string"},
     {"client-query-buffer-limit", "", 0, size(FIELD(max_query_buffer), kMiB),
      "Most input that one client may have waiting"},
     {"client-output-buffer-limit", "", kManyWords,
-     {[](Settings& settings, Bytes text) { parse_output_limits(settings.output_limits, text); },
-      [](const Settings& settings) { return format_output_limits(settings.output_limits); }},
+     in_lines_of(4, {[](Settings& settings, Bytes text) { parse_output_limits(settings.output_limits, text); },
+                     [](const Settings& settings) { return format_output_limits(settings.output_limits); }}),
      "Unsent output that drops a client: normal, replica or pubsub, then hard bytes, soft bytes and soft seconds"},
     {"maxmemory-clients", "", 0, custom(FIELD(max_client_memory), parse_memory_share, format_memory_share),
      "Memory of all clients, in bytes or percent of maxmemory, above which the largest are dropped; 0 for no limit"},
@@ -55,7 +49,7 @@ std::vector<Setting> make_settings() {
     {"notify-keyspace-events", "", 0, custom(FIELD(notifications), parse_notifications, format_notifications),
      "Which changes to keys are published, as letters from Ag$lshzxeKEtmdn"},
 
-    // Access
+    heading("Access"),
     {"requirepass", "", kSecret, text(FIELD(password)), "Password of the default user"},
     {"user", "", kAtStartOnly | kFileOnly | kSecret, lines(FIELD(users)),
      "A user's name and rules, as for ACL SETUSER. May be repeated"},
@@ -66,7 +60,7 @@ std::vector<Setting> make_settings() {
     {"enable-debug-command", "", kAtStartOnly, choice(FIELD(debug_command), {"no", "yes", "local"}),
      "Who may run DEBUG: no, yes or local"},
 
-    // TLS
+    heading("TLS"),
     {"tls-port", "", 0, reloading_tls(integer(FIELD(tls.port), 0, 65535)), "TCP port for TLS, or 0 for none"},
     {"tls-cert-file", "", 0, reloading_tls(text(FIELD(tls.certificate_file))),
      "The server's certificate and its chain, as PEM"},
@@ -95,14 +89,30 @@ std::vector<Setting> make_settings() {
     {"tls-session-cache-timeout", "", 0, reloading_tls(integer(FIELD(tls.session_seconds), 0, INT_MAX)),
      "Seconds for which a session can be resumed"},
 
-    // Process
+    heading("Process"),
     {"loglevel", "", 0, choice(FIELD(log_level), {"debug", "verbose", "notice", "warning", "nothing"}),
      "debug, verbose, notice, warning or nothing"},
     {"logfile", "", kAtStartOnly, text(FIELD(log_file)), "File to log to, or empty for standard output"},
+    {"syslog-enabled", "", kAtStartOnly, yes_no(FIELD(syslog_enabled)), "Log to syslog as well"},
+    {"syslog-ident", "", kAtStartOnly, text(FIELD(syslog_ident)), "The server's name in syslog"},
+    {"syslog-facility", "", kAtStartOnly,
+     choice(FIELD(syslog_facility),
+            {"user", "local0", "local1", "local2", "local3", "local4", "local5", "local6", "local7"}),
+     "user, or local0 to local7"},
+    {"dir", "", kNamesFile, directory(), "Folder to work in, where relative paths start"},
+    {"daemonize", "", kAtStartOnly, yes_no(FIELD(daemonize)), "Go to the background once ready"},
+    {"pidfile", "", kAtStartOnly, text(FIELD(pid_file)), "File that holds the process id while the server runs"},
+    {"supervised", "", kAtStartOnly, choice(FIELD(supervisor), {"upstart", "systemd", "auto", "no"}),
+     "Whom to tell that the server is ready: no, systemd, upstart or auto"},
+    {"oom-score-adj", "", 0, choice(FIELD(oom_adjustment), {"no", "yes", "relative", "absolute"}),
+     "Set the kernel's OOM score: no, relative (or yes) to the inherited one, or absolute"},
+    {"oom-score-adj-values", "", kManyWords, oom_scores(), "Three scores, as in Redis. Only the first is used"},
+    {"rename-command", "", kAtStartOnly | kFileOnly | kSecret, lines(FIELD(renamed_commands), 2, 2),
+     "A command and its new name, or \"\" to remove it. May be repeated"},
     {"enable-protected-configs", "", kAtStartOnly, choice(FIELD(protected_configs), {"no", "yes", "local"}),
      "Who may change settings that name files: no, yes or local"},
 
-    // Monitoring
+    heading("Monitoring"),
     {"slowlog-log-slower-than", "", 0, integer(FIELD(latency.slow_micros), -1, INT64_MAX),
      "Microseconds from which a command enters the slow log, or -1 for no log"},
     {"slowlog-max-len", "", 0, integer(FIELD(latency.slow_log_length), 0, INT64_MAX), "Most entries in the slow log"},
@@ -131,6 +141,7 @@ std::vector<Setting> make_settings() {
      "Compact only when that would free this percentage of the data's size"},
 
     // Data
+    heading("Data"),
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
     {"field-expiry-mode", "", kAtStartOnly, choice(FIELD(keyspace.field_expiry_mode), {"sort", "scan"}),
      "How hashes with due fields are found: sort keeps an index of them, scan searches the keys"},
@@ -148,10 +159,6 @@ std::vector<Setting> make_settings() {
      "Most members in a packed sorted set"},
     {"zset-max-listpack-value", "zset-max-ziplist-value", 0, size(FIELD(keyspace.packing.sorted_set_value)),
      "Longest member in a packed sorted set"},
-
-    // Persistence
-    {"save", "", kManyWords, only_without_persistence(""), "Only \"\": nothing is saved"},
-    {"appendonly", "", 0, only_without_persistence("no"), "Only no: nothing is logged"},
   };
 }
 // clang-format on
@@ -161,15 +168,19 @@ std::vector<Setting> make_settings() {
 }  // namespace
 
 std::span<const Setting> all_settings() {
-  static const std::vector<Setting> settings = make_settings();
+  static const std::vector<Setting> settings = [] {
+    std::vector<Setting> rows;
+    Bytes group;
+    for (const Setting& row : make_settings()) {
+      if (row.name.empty()) {
+        group = row.group;
+      } else {
+        rows.emplace_back(row).group = group;
+      }
+    }
+    return rows;
+  }();
   return settings;
-}
-
-const Setting* find_setting(Bytes name) {
-  for (const Setting& setting : all_settings()) {
-    if (is_word(name, setting.name) || (!name.empty() && is_word(name, setting.alias))) return &setting;
-  }
-  return nullptr;
 }
 
 }  // namespace septet

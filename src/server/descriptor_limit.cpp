@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "septet/config/change_refused.h"
+
 namespace septet {
 namespace {
 
@@ -37,7 +39,8 @@ void fit_descriptor_limit(Config& config) {
     const int64_t now_wanted = config.settings().max_clients;
     if (now_wanted <= before.max_clients) return;
     if (const int64_t room = make_room_for_clients(now_wanted); room < now_wanted) {
-      throw SettingError(
+      throw ChangeRefused(
+          "maxclients",
           fmt::format("The operating system is not able to handle the specified number of clients, try with {}", room));
     }
   });

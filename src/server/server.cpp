@@ -7,8 +7,11 @@
 
 #include "septet/base/version.h"
 #include "septet/commands/host.h"
+#include "septet/config/change_refused.h"
+#include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
 #include "septet/server/crash_log.h"
+#include "septet/server/daemon.h"
 #include "septet/server/descriptor_limit.h"
 #include "septet/server/scheduler.h"
 
@@ -19,7 +22,7 @@ class Server final : Host {
  public:
   explicit Server(Config& config) : config_(config) {
     listeners_.emplace(loop_, connections_, config.settings());
-    config.on_change([this](const Settings& before) { listeners_->follow(before); });
+    config.on_change([this](const Settings& before) { follow_addresses(before); });
     signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
       log::notice("Shutting down on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
       shut_down();
@@ -27,13 +30,25 @@ class Server final : Host {
   }
 
   void run() {
-    log::notice("Ready to accept connections");
     loop_.run();
     listeners_.reset();
   }
 
  private:
   void shut_down() override { loop_.stop(); }
+
+  void follow_addresses(const Settings& before) {
+    try {
+      listeners_->follow(before);
+    } catch (const SettingError& error) {
+      log::warning("{}", error.what());
+      if (config_.settings().port != before.port) {
+        throw ChangeRefused("port", "Unable to listen on this port. Check server logs.");
+      }
+      if (config_.settings().bind != before.bind) throw ChangeRefused("bind", "Failed to bind to specified addresses.");
+      throw;
+    }
+  }
 
   Config& config_;
   SystemClock clock_;
@@ -46,28 +61,26 @@ class Server final : Host {
   std::optional<Listeners> listeners_;
 };
 
-void start_logging(Config& config) {
-  try {
-    log::open(config.settings().log_file);
-  } catch (const std::runtime_error& error) {
-    throw SettingError(fmt::format("logfile: {}", error.what()));
-  }
-  log::set_level(config.settings().log_level);
-  config.on_change([&config](const Settings& /*before*/) { log::set_level(config.settings().log_level); });
-}
-
 }  // namespace
 
 void run_server(Config& config) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGHUP, SIG_IGN);
-  start_logging(config);
+  Daemon daemon(config);
   log_crashes(config.settings().log_file);
   log::notice("Septet {} is starting", kVersion);
-  fit_descriptor_limit(config);
-  Server server(config);
-  server.run();
-  log::notice("Stopped");
+  warn_of_ignored(config.settings());
+  std::optional<Server> server;
+  try {
+    fit_descriptor_limit(config);
+    server.emplace(config);
+  } catch (const SettingError& error) {
+    if (!config.settings().log_file.empty()) log::warning("Cannot start: {}", error.what());
+    throw;
+  }
+  daemon.announce_ready();
+  server->run();
+  daemon.announce_stop();
   // Leaves the keys to the system, which frees them far quicker than their destructors would.
   std::exit(EXIT_SUCCESS);
 }

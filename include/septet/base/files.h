@@ -11,6 +11,7 @@ namespace septet {
 
 // Refuses a file of more than `most_bytes`.
 std::string read_whole_file(const std::string& path, size_t most_bytes = 64 * kMiB);
+std::string read_standard_input(size_t most_bytes = 64 * kMiB);
 
 // Writes a temporary file beside `path`, syncs it, renames it and syncs the folder, so a crash or a failure
 // leaves the old contents or the new. An existing file keeps its mode and, where the process may give it,

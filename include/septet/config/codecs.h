@@ -13,6 +13,7 @@ namespace septet::codecs {
 int64_t parse_bounded(Bytes text, int64_t low, int64_t high);
 // Redis's units: 1k is 1000 and 1kb is 1024; likewise m and g, in any letter case.
 int64_t parse_size(Bytes text, int64_t low, int64_t high);
+bool parse_yes_no(Bytes text);
 int64_t parse_mode(Bytes text);
 size_t parse_choice(Bytes text, std::span<const Bytes> names);
 std::vector<std::string> parse_list(Bytes text);
@@ -30,6 +31,8 @@ using FieldOf = T& (*)(Settings&);
 
 SettingCodec integer(FieldOf<int64_t> field, int64_t low, int64_t high);
 SettingCodec size(FieldOf<int64_t> field, int64_t low = 0, int64_t high = INT64_MAX);
+SettingCodec directory();
+SettingCodec oom_scores();
 SettingCodec mode(FieldOf<int64_t> field);
 SettingCodec yes_no(FieldOf<bool> field);
 SettingCodec text(FieldOf<std::string> field);
