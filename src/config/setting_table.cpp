@@ -122,7 +122,7 @@ std::vector<Setting> make_settings() {
     {"latency-tracking-info-percentiles", "", kManyWords, percentiles(FIELD(latency.percentiles)),
      "Percentiles that INFO latencystats shows"},
 
-    // Memory
+    heading("Memory"),
     {"maxmemory", "", 0, size(FIELD(keyspace.max_memory)), "Most memory to use, client buffers aside, or 0 for no limit"},
     {"maxmemory-policy", "", 0, choice(FIELD(keyspace.eviction_policy),
        {"volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl", "allkeys-lru", "allkeys-lfu",
@@ -140,7 +140,7 @@ std::vector<Setting> make_settings() {
     {"active-defrag-threshold-lower", "", 0, integer(FIELD(keyspace.compaction_floor_percent), 0, 1000),
      "Compact only when that would free this percentage of the data's size"},
 
-    // Data
+    heading("Data"),
     heading("Data"),
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
     {"field-expiry-mode", "", kAtStartOnly, choice(FIELD(keyspace.field_expiry_mode), {"sort", "scan"}),
