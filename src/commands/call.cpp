@@ -29,7 +29,11 @@ Millis Call::next_timeout() {
 }
 
 bool Call::block_on(Words keys, Type type, Millis deadline) {
-  if (caller == Caller::kClient) server.blocked.block(client, args.words(), keys, type, deadline);
+  return block_as(args.words(), keys, type, deadline, false);
+}
+
+bool Call::block_as(Words request, Words keys, Type type, Millis deadline, bool needs_keys) {
+  if (caller == Caller::kClient) server.blocked.block(client, request, keys, type, deadline, needs_keys);
   is_waiting = caller == Caller::kClient || caller == Caller::kRetry;
   return is_waiting;
 }

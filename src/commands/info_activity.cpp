@@ -27,6 +27,7 @@ void info_sections::clients(InfoText& info, Services& services) {
   info.field("clients_in_timeout_table", services.blocked.timed_client_count());
   info.field("total_watched_keys", services.watches.key_count());
   info.field("total_blocking_keys", services.blocked.key_count());
+  info.field("total_blocking_keys_on_nokey", services.blocked.needed_key_count());
   info.field("paused_actions", services.pause.scope_name());
   info.field("paused_timeout_milliseconds", services.pause.time_left(services.clock.now()));
 }

@@ -8,7 +8,9 @@ namespace {
 
 bool is_empty_collection(const ValkeyObject& object) {
   if (object.type() == Type::kString) return false;
-  return object.is_structure() ? object.structure().size() == 0 : object.payload().empty();
+  if (!object.is_structure()) return object.payload().empty();
+  // A stream outlives its entries: it still has its last ID and its groups.
+  return object.type() != Type::kStream && object.structure().size() == 0;
 }
 
 }  // namespace
@@ -42,6 +44,8 @@ void WriteHandle::changed(Event event, uint64_t count) {
     observer.key_changed(db_, key(), event);
   });
 }
+
+void WriteHandle::changed_quietly(uint64_t count) { db_.common_.changes += count; }
 
 void WriteHandle::set_deadline(Millis deadline) {
   if (deadline == object_->deadline()) return;

@@ -2,14 +2,16 @@
 
 namespace septet {
 
-void BlockedClients::block(Client& client, Words request, Words keys, Type type, Millis deadline) {
+void BlockedClients::block(Client& client, Words request, Words keys, Type type, Millis deadline, bool needs_keys) {
   const auto timeout = deadline == kNever ? deadlines_.end() : deadlines_.emplace(deadline, &client);
-  Wait& wait = waits_.emplace(&client, Wait{SavedRequest(request), type, {}, timeout}).first->second;
+  Wait& wait = waits_.emplace(&client, Wait{SavedRequest(request), type, {}, {}, timeout}).first->second;
   for (const Word& word : keys) {
     const Key key(word.text);
     const Waiters::Row* row = waiters_.find(client.db->index(), key);
     const bool is_repeated = row != nullptr && row->second.back() == &client;
-    if (!is_repeated) wait.keys.push_back(waiters_.add(client.db->index(), key, &client));
+    if (is_repeated) continue;
+    wait.keys.push_back(waiters_.add(client.db->index(), key, &client));
+    if (needs_keys) wait.needed_keys.push_back(needers_.add(client.db->index(), key, &client));
   }
   client.set(Client::kBlocked, true);
   listen(true);
@@ -19,6 +21,7 @@ void BlockedClients::release(Client& client) {
   const auto found = waits_.find(&client);
   if (found == waits_.end()) return;
   for (const Waiters::Ticket& ticket : found->second.keys) waiters_.remove(ticket);
+  for (const Waiters::Ticket& ticket : found->second.needed_keys) needers_.remove(ticket);
   if (found->second.deadline != deadlines_.end()) deadlines_.erase(found->second.deadline);
   waits_.erase(found);
   listen(!waits_.empty());
@@ -56,10 +59,11 @@ void BlockedClients::serve(const Waiters::Name& name, Retry retry) {
   auto next = row->second.begin();
   for (size_t left = row->second.size(); left > 0; --left) {
     const ValkeyObject* object = keyspace_.database(name.db).peek(key);
-    if (object == nullptr) return;
+    if (object == nullptr && needers_.find(name.db, key) == nullptr) return;
     Client& client = **next++;
     const Wait& wait = waits_.at(&client);
-    if (wait.type == object->type() && !client.has(Client::kCloseNow) && retry(client, wait.request.words())) {
+    const bool may_end = !wait.needed_keys.empty() || (object != nullptr && object->type() == wait.type);
+    if (may_end && !client.has(Client::kCloseNow) && retry(client, wait.request.words())) {
       release(client);
     }
   }
@@ -70,7 +74,8 @@ void BlockedClients::key_changed(Database& db, const Key& key, Event /*event*/) 
 }
 
 void BlockedClients::replacing(Database& db, const Database* incoming) {
-  if (incoming != nullptr) waiters_.for_each(db.index(), [&](const Waiters::Row& row) { mark_ready(row.first); });
+  Waiters& woken = incoming != nullptr ? waiters_ : needers_;
+  woken.for_each(db.index(), [&](const Waiters::Row& row) { mark_ready(row.first); });
 }
 
 void BlockedClients::mark_ready(const Waiters::Name& name) {

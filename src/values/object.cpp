@@ -39,13 +39,14 @@ bool ValkeyObject::holds_sparse_slab() const {
 }
 
 Bytes type_name(Type type) {
-  constexpr std::array<Bytes, 6> kNames = {"string", "list", "set", "zset", "hash", "tairhash-"};
+  constexpr std::array<Bytes, 7> kNames = {"string", "list", "set", "zset", "hash", "tairhash-", "stream"};
   return kNames[static_cast<size_t>(type)];
 }
 
 Bytes encoding_name(const ValkeyObject& object) {
   constexpr size_t kLongestEmbstr = 44;
   if (object.type() == Type::kExHash) return "raw";  // as for any module's type
+  if (object.type() == Type::kStream) return "stream";
   switch (object.encoding()) {
     case Encoding::kRaw:
       return object.payload().size() <= kLongestEmbstr ? "embstr" : "raw";

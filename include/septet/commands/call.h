@@ -39,6 +39,8 @@ struct Call {
   // Has the client wait until one of `keys` holds a `type`; this command then runs again. At the
   // deadline it gets a null array. False if it cannot wait here (inside EXEC): the command replies.
   [[nodiscard]] bool block_on(Words keys, Type type, Millis deadline);
+  // The same, but it is `request` that runs. With `needs_keys` it also runs if a key goes or changes its type.
+  [[nodiscard]] bool block_as(Words request, Words keys, Type type, Millis deadline, bool needs_keys);
 
   Arguments args;
   Reply reply;

@@ -45,6 +45,8 @@ constexpr EventClass event_class_of(Type type) {
       return kSortedSetEvent;
     case Type::kHash:
       return kHashEvent;
+    case Type::kStream:
+      return kStreamEvent;
     case Type::kExHash:
       break;
   }

@@ -24,6 +24,8 @@ class WriteHandle : public ObjectEditor {
 
   // `count` is how many changes this adds towards the next save.
   void changed(Event event, uint64_t count = 1);
+  // For a change that is saved but that no observer hears of, such as a delivery to a consumer group.
+  void changed_quietly(uint64_t count = 1);
 
   // kNoDeadline for none. The key exists.
   void set_deadline(Millis deadline);

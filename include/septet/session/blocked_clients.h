@@ -21,8 +21,8 @@ class BlockedClients final : public KeyspaceObserver {
 
   explicit BlockedClients(Keyspace& keyspace) : KeyspaceObserver(keyspace.observers()), keyspace_(keyspace) {}
 
-  // `deadline` may be kNever.
-  void block(Client& client, Words request, Words keys, Type type, Millis deadline);
+  // `deadline` may be kNever. With `needs_keys` the request also runs again if a key goes or changes its type.
+  void block(Client& client, Words request, Words keys, Type type, Millis deadline, bool needs_keys);
   // Lets the client go on. The caller has written its reply.
   void release(Client& client);
   // Answers as a timeout does, and releases.
@@ -38,6 +38,8 @@ class BlockedClients final : public KeyspaceObserver {
   size_t client_count() const { return waits_.size(); }
   size_t timed_client_count() const { return deadlines_.size(); }
   size_t key_count() const { return waiters_.size(); }
+  // Of those, the keys whose loss would end a wait.
+  size_t needed_key_count() const { return needers_.size(); }
   // Of the request that the client waits with, or 0.
   size_t request_bytes(const Client& client) const;
 
@@ -48,6 +50,7 @@ class BlockedClients final : public KeyspaceObserver {
     SavedRequest request;
     Type type;
     std::vector<Waiters::Ticket> keys;
+    std::vector<Waiters::Ticket> needed_keys;
     std::multimap<Millis, Client*>::iterator deadline;
   };
 
@@ -58,6 +61,7 @@ class BlockedClients final : public KeyspaceObserver {
 
   Keyspace& keyspace_;
   Waiters waiters_;
+  Waiters needers_;  // the waiters that need their keys
   std::unordered_map<const Client*, Wait> waits_;
   std::multimap<Millis, Client*> deadlines_;
   std::deque<Waiters::Name> ready_;

@@ -10,7 +10,7 @@
 
 namespace septet {
 
-enum class Type : uint8_t { kString, kList, kSet, kSortedSet, kHash, kExHash };
+enum class Type : uint8_t { kString, kList, kSet, kSortedSet, kHash, kExHash, kStream };
 
 // Every encoding but kStructure is a payload of plain bytes, which can be copied and moved as such.
 enum class Encoding : uint8_t {
