@@ -39,6 +39,8 @@
   FAMILY(memory_commands)               \
   FAMILY(introspection_commands)        \
   FAMILY(identity_commands)             \
+  FAMILY(cluster_commands)              \
+  FAMILY(function_commands)             \
   FAMILY(server_commands)
 // clang-format on
 

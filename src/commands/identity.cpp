@@ -38,6 +38,9 @@ constexpr Command kIdentityCommands[] = {
     {.name = "lolwut", .run = lolwut, .arity = -1, .flags = kReadOnly | kFast, .usage = "[VERSION version]",
      .summary = "Returns the server's version."},
     {.name = "module", .arity = -2, .summary = "Shows modules.", .subcommands = kModuleSubcommands},
+};
+
+constexpr Command kClusterCommands[] = {
     {.name = "cluster", .arity = -2, .summary = "Tells clients that there is no cluster.",
      .subcommands = kClusterSubcommands},
 };
@@ -46,5 +49,6 @@ constexpr Command kIdentityCommands[] = {
 }  // namespace
 
 CommandFamily identity_commands() { return {"server", 0, kIdentityCommands}; }
+CommandFamily cluster_commands() { return {"cluster", 0, kClusterCommands}; }
 
 }  // namespace septet

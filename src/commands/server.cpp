@@ -54,7 +54,7 @@ constexpr Command kDebugSubcommands[] = {
 };
 
 constexpr Command kFunctionSubcommands[] = {
-    {.name = "flush", .run = function_flush, .arity = -2, .flags = kWrite | kNoScript, .categories = kScriptingCategory,
+    {.name = "flush", .run = function_flush, .arity = -2, .flags = kWrite | kNoScript,
      .usage = "[ASYNC | SYNC]", .summary = "Deletes all functions."},
 };
 
@@ -66,6 +66,9 @@ constexpr Command kServerCommands[] = {
      .summary = "Stops the server."},
     {.name = "debug", .arity = -2, .flags = kDebugs, .summary = "Tools for testing.",
      .subcommands = kDebugSubcommands},
+};
+
+constexpr Command kFunctionCommands[] = {
     {.name = "function", .arity = -2, .summary = "Manages functions.", .subcommands = kFunctionSubcommands},
 };
 // clang-format on
@@ -73,5 +76,6 @@ constexpr Command kServerCommands[] = {
 }  // namespace
 
 CommandFamily server_commands() { return {"server", 0, kServerCommands}; }
+CommandFamily function_commands() { return {"scripting", kScriptingCategory, kFunctionCommands}; }
 
 }  // namespace septet
