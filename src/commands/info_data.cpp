@@ -7,15 +7,6 @@
 #include "septet/memory/allocator.h"
 
 namespace septet {
-namespace {
-
-Bytes policy_name(EvictionPolicy policy) {
-  constexpr Bytes kNames[] = {"volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl",
-                              "allkeys-lru",  "allkeys-lfu",  "allkeys-random",  "noeviction"};
-  return kNames[static_cast<size_t>(policy)];
-}
-
-}  // namespace
 
 void info_sections::memory(InfoText& info, Services& services) {
   const MemoryReport report = report_memory(services);
@@ -36,7 +27,7 @@ void info_sections::memory(InfoText& info, Services& services) {
   info.field("allocator_resident", report.allocator.resident);
   info.bytes("total_system_memory", memory::system_bytes());
   info.bytes("maxmemory", services.keyspace.options().max_memory);
-  info.field("maxmemory_policy", policy_name(services.keyspace.options().eviction_policy));
+  info.field("maxmemory_policy", find_setting("maxmemory-policy")->codec.format(services.config.settings()));
   write_excess("allocator_frag", report.allocator_fragmentation());
   write_excess("allocator_rss", report.allocator_retention());
   write_excess("rss_overhead", report.outside_allocator());

@@ -80,6 +80,12 @@ TEST_F(InfoTest, PeakMemoryOutlastsTheData) {
   EXPECT_GT(number("used_memory_peak"), number("used_memory") + 7'000'000);
 }
 
+TEST_F(InfoTest, ShowsTheMemoryLimit) {
+  run("CONFIG SET maxmemory 3gb maxmemory-policy allkeys-lfu");
+  EXPECT_EQ(info("maxmemory_human"), "3.00G");
+  EXPECT_EQ(info("maxmemory_policy"), "allkeys-lfu");
+}
+
 TEST_F(InfoTest, TableSectionSumsTheDatabases) {
   EXPECT_EQ(info("table_fill_perc"), "0.00%");
   for (int i = 0; i < 3000; ++i) run("SET key" + std::to_string(i) + " value");
