@@ -142,7 +142,9 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
     return fmt::format(errors::kNoPermission, *reason);
   }
   const bool runs_transaction = client.transaction && command->name == "exec";
-  if (!has_room_for(runs_transaction ? client.transaction->command_flags : command->flags)) {
+  // A pause stops eviction, so a write is judged when it comes again after the pause.
+  if (!client.has(Client::kUnderPause) &&
+      !has_room_for(runs_transaction ? client.transaction->command_flags : command->flags)) {
     return std::string(errors::kOutOfMemory);
   }
   return find_mode_objection(client, *command);

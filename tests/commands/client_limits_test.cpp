@@ -76,7 +76,7 @@ TEST_F(ClientLimitsTest, LimitsBiteInsideOneReplyAndTheCommandStillEnds) {
 
 TEST_F(ClientLimitsTest, LargestClientIsEvictedUnlessItIsExempt) {
   run("SETRANGE value 400000 v");
-  run("CONFIG SET maxmemory-clients 1mb");
+  run("CONFIG SET maxmemory 100mb maxmemory-clients 1%");
   TestClient& exempt = connect();
   TestClient& modest = connect();
   run_unread(exempt, "CLIENT NO-EVICT ON\r\nMGET value value value value\r\n");

@@ -128,6 +128,19 @@ TEST_F(ClientTest, KeyThatFallsDueInAPauseIsHiddenButStays) {
   EXPECT_EQ(run("DBSIZE"), ":0");
 }
 
+TEST_F(ClientTest, FullCacheNeitherEvictsNorRefusesInAPause) {
+  run("SETRANGE large 4000000 v");
+  run("CLIENT PAUSE 100 WRITE");
+  run("CONFIG SET maxmemory-policy allkeys-lru maxmemory " +
+      std::to_string(std::stoll(info("used_memory")) - 2'000'000));
+  EXPECT_EQ(other_.run("SET a 1"), kNothing);
+  advance(50ms);
+  EXPECT_EQ(info("evicted_keys"), "0");
+  advance(51ms);
+  EXPECT_EQ(other_.read(), kOk);
+  EXPECT_EQ(run("KEYS *"), "[a]");
+}
+
 TEST_F(ClientTest, PostponedClientWaitsForItsOwnCause) {
   const int cause = 0;
   services().postponed.postpone(other_.client, &cause, PostponedClients::Wait::kBrief);

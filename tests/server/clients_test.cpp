@@ -17,8 +17,51 @@ class ClientsTest : public RunningServerTest {
     return eventually([&] { return client_.info(field) == value; });
   }
 
+  // Fills the server to just under maxmemory, and has 50 clients ask for 300 MB each and read none of it.
+  void crowd_with_slow_readers() {
+    Arguments mget = {"MGET"};
+    for (int i = 0; i < kKeys; ++i) {
+      client_.call({"SET", mget.emplace_back("key:" + std::to_string(i)), std::string(4000, 'v')});
+    }
+    configure("maxmemory-policy", "allkeys-lru");
+    configure("maxmemory", std::to_string(client_.info("used_memory") + kMiB));
+    std::string requests;
+    for (int i = 0; i < 150; ++i) requests += encode_request(mget);
+    for (int i = 0; i < kSlowReaders; ++i) {
+      others_.emplace_back(server_.port()).send(requests);
+      ASSERT_EQ(client_.call({"SET", "written", std::to_string(i)}), "OK");
+    }
+  }
+
+  void expect_whole_data_set() {
+    for (int i = 0; i < 100; ++i) ASSERT_EQ(client_.call({"SET", "written", std::to_string(i)}), "OK");
+    EXPECT_EQ(client_.info("evicted_keys"), 0);
+    EXPECT_EQ(client_.call({"DBSIZE"}), std::to_string(kKeys + 1));
+  }
+
+  static constexpr int kKeys = 500;
+  static constexpr int kSlowReaders = 50;
   std::list<RawConnection> others_;
 };
+
+TEST_F(ClientsTest, SlowReadersAreThrottledAndEvictNoKeys) {
+  crowd_with_slow_readers();
+  ASSERT_TRUE(eventually([&] { return client_.info("mem_clients_normal") > 20 * int64_t{kMiB}; }));
+  expect_whole_data_set();
+  EXPECT_LT(client_.info("mem_clients_normal"), kSlowReaders * 8 * kMiB);
+  EXPECT_EQ(client_.info("connected_clients"), kSlowReaders + 1);
+  others_.clear();
+  ASSERT_TRUE(reaches("connected_clients", 1));
+  expect_whole_data_set();
+}
+
+TEST_F(ClientsTest, SlowReadersPastMaxmemoryClientsAreDropped) {
+  configure("maxmemory-clients", "10mb");
+  crowd_with_slow_readers();
+  ASSERT_TRUE(eventually([&] { return client_.info("connected_clients") < 10; }));
+  EXPECT_GT(client_.info("evicted_clients"), 40);
+  expect_whole_data_set();
+}
 
 TEST_F(ClientsTest, HugeReplyIsCutOffBeforeItIsBuilt) {
   configure("client-output-buffer-limit", "normal 1mb 0 0");
