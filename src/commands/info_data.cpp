@@ -3,6 +3,7 @@
 #include "septet/commands/info_sections.h"
 #include "septet/commands/memory_report.h"
 #include "septet/config/config.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 
@@ -32,6 +33,7 @@ void info_sections::memory(InfoText& info, Services& services) {
   write_excess("allocator_rss", report.allocator_retention());
   write_excess("rss_overhead", report.outside_allocator());
   write_excess("mem_fragmentation", report.fragmentation());
+  info.field("mem_not_counted_for_evict", services.evictor.exempt_bytes());
   info.field("mem_clients_normal", report.clients);
   info.field("mem_allocator", memory::heap_name());
   info.field("lazyfree_pending_objects", services.keyspace.reclaimer().pending());
