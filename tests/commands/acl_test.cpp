@@ -123,6 +123,18 @@ TEST_F(AclTest, OneSelectorMustAllowTheWholeRequest) {
   EXPECT_FALSE(may("GET r"));
 }
 
+TEST_F(AclTest, SortPatternsNeedEveryKey) {
+  run("RPUSH list 1");
+  run("SET v1 secret");
+  TestClient& client = limited("+sort ~list ~v* (+get ~*)");
+  EXPECT_EQ(client.run("SORT list GET v*"), "-ERR GET option of SORT denied due to insufficient ACL permissions.");
+  EXPECT_EQ(client.run("SORT list BY v*"), "-ERR BY option of SORT denied due to insufficient ACL permissions.");
+  EXPECT_EQ(client.run("SORT list BY nosort"), "[1]");
+  EXPECT_EQ(client.run("SORT list STORE other"), key_denied_);
+  run("ACL SETUSER u %R~*");
+  EXPECT_EQ(client.run("SORT list GET v*"), "[secret]");
+}
+
 TEST_F(AclTest, APatternSubscriptionNeedsThatVeryPattern) {
   TestClient& client = limited("+@all &news:*");
   EXPECT_EQ(client.run("PUBLISH news:1 x"), ":0");

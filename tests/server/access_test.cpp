@@ -11,7 +11,7 @@ class AccessFileTest : public testing::Test {
  protected:
   static std::string refusal_to_start(const Arguments& flags) {
     Arguments command = {septet_program(), "--port", std::to_string(free_port())};
-    command.insert(command.end(), flags.begin(), flags.end());
+    command.insert(command.begin() + 1, flags.begin(), flags.end());
     Process server(command);
     EXPECT_EQ(server.wait(), 1);
     return server.output();
@@ -72,6 +72,29 @@ TEST_F(AccessFileTest, RequirepassHoldsWhenTheFileHasNoDefaultUser) {
   client.call({"AUTH", "p"});
   EXPECT_EQ(client.call({"ACL", "LOAD"}), "OK");
   EXPECT_THAT(HiredisClient(server.port()).call({"PING"}), testing::StartsWith("NOAUTH"));
+}
+
+TEST_F(AccessFileTest, ConfigRewriteKeepsUsersAndHashesTheirPasswords) {
+  const std::string file = folder_.write("septet.conf", "user ann on \">two words\" +ping\nuser gone\n");
+  const auto with_server = [&](FunctionRef<void(HiredisClient&)> use) {
+    const int port = free_port();
+    const Process server({septet_program(), file, "--port", std::to_string(port), "--bind", "127.0.0.1"});
+    ASSERT_TRUE(eventually([&] { return server.output().find("Ready to accept") != std::string::npos; }));
+    HiredisClient client(port);
+    use(client);
+  };
+  std::string users;
+  with_server([&](HiredisClient& client) {
+    EXPECT_EQ(client.call({"ACL", "DELUSER", "gone"}), "1");
+    EXPECT_EQ(client.call({"ACL", "SETUSER", "default", "-flushall", "(~\"a' +get)"}), "OK");
+    users = client.call({"ACL", "LIST"});
+    EXPECT_EQ(client.call({"CONFIG", "REWRITE"}), "OK");
+  });
+  EXPECT_THAT(folder_.read("septet.conf"), testing::Not(testing::HasSubstr("two words")));
+  with_server([&](HiredisClient& client) {
+    EXPECT_EQ(client.call({"ACL", "LIST"}), users);
+    EXPECT_EQ(client.call({"AUTH", "ann", "two words"}), "OK");
+  });
 }
 
 TEST_F(AccessFileTest, BadUsersStopTheStart) {
