@@ -37,7 +37,7 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_library(JEMALLOC_LIBRARY jemalloc REQUIRED)
 
 # One library per folder. Each links the one before it, so dependencies run one way.
-set(SEPTET_LAYERS base memory table values keyspace resp config session commands net server)
+set(SEPTET_LAYERS base memory table values keyspace resp config persistence session commands net server)
 foreach(layer IN LISTS SEPTET_LAYERS)
   file(GLOB sources CONFIGURE_DEPENDS src/${layer}/*.cpp)
   add_library(septet_${layer} STATIC ${sources})

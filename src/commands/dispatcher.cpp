@@ -30,6 +30,29 @@ std::string describe_unknown_command(const CommandTable& table, Words words) {
   return fmt::format(errors::kUnknownCommand, shown(words[0].text, kMostShown), arguments);
 }
 
+// The unit of effects of one command, and of all that it runs. It also ends when the command is refused.
+class EffectScope {
+ public:
+  explicit EffectScope(Call& call) : call_(call), changes_(call.server.effects.command_changes()) {
+    call.effects = &call.server.effects;
+    call.effects->begin_unit();
+  }
+  ~EffectScope() {
+    const bool has_changed = call_.effects->command_changes() != changes_;
+    if (has_changed && !call_.has_emitted && (call_.command.flags & kWrite) != 0) call_.emit_request();
+    call_.effects->end_unit();
+  }
+
+ private:
+  Call& call_;
+  uint64_t changes_;
+};
+
+[[gnu::noinline]] void run_with_effects(Call& call) {
+  const EffectScope scope(call);
+  call.command.run(call);
+}
+
 }  // namespace
 
 Dispatcher::Dispatcher(Services& services)
@@ -70,7 +93,7 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
   const uint64_t started = last_ticks_;
   const Reply::Start start = call.reply.start();
   try {
-    command.run(call);
+    services_.effects.is_on() ? run_with_effects(call) : command.run(call);
   } catch (const CommandError& error) {
     call.reply.undo(start);
     call.fail(error.what());

@@ -38,9 +38,10 @@ struct Engine::Parts {
   SlowLog slow_log{clock, config};
   LatencyMonitor latency{clock, config};
   Keyspace keyspace{clock, config.settings().keyspace};
+  EffectStream effects{keyspace.observers()};
   Users users;
   Clients clients{config.settings(), clock};
-  Evictor evictor{keyspace, [this] { return clients.buffer_bytes(); }};
+  Evictor evictor{keyspace, [this] { return clients.buffer_bytes() + effects.buffer_bytes(); }};
   Compactor compactor{keyspace};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
@@ -61,6 +62,7 @@ struct Engine::Parts {
       .slow_log = slow_log,
       .latency = latency,
       .keyspace = keyspace,
+      .effects = effects,
       .users = users,
       .evictor = evictor,
       .compactor = compactor,

@@ -15,6 +15,14 @@ void expect_groups_of(const Call& call, size_t size) {
   if ((call.args.words().size() - 2) % size != 0) refuse(errors::kWrongArity, call.name());
 }
 
+// Its effect spells out the version and the deadline.
+void set_versioned_field(Call& call, FieldWriter& hash, const Key& name, Bytes value, FieldMarks marks) {
+  hash.set(name, value, marks);
+  const Word& key = call.args.words()[1];
+  if (!marks.has_deadline()) return call.emit("EXHSET", key, name, value, "ABS", marks.version);
+  call.emit("EXHSET", key, name, value, "ABS", marks.version, "PXAT", marks.deadline);
+}
+
 void exhset(Call& call) {
   FieldWriter hash(call.db, call.args.next_key(), Type::kExHash);
   const Key name = call.args.next_key();
@@ -24,7 +32,7 @@ void exhset(Call& call) {
   const std::optional<Field> old = hash.find(name);
   if (options.must_exist == !old) return call.reply.integer(-1);
   if (options.is_stale(old)) return call.fail(errors::kStaleVersion);
-  hash.set(name, value, options.marks_after(old));
+  set_versioned_field(call, hash, name, value, options.marks_after(old));
   hash.changed("exhset");
   call.reply.integer(old ? 0 : 1);
 }
@@ -54,7 +62,7 @@ void write_versioned_fields(Call& call, FieldWriter& hash, const std::vector<Ver
     if (old && old->version > INT64_MAX - static_cast<int64_t>(writes.size())) refuse(errors::kOverflow);
   }
   for (const VersionedWrite& write : writes) {
-    hash.set(write.name, write.value, write.options.marks_after(hash.find(write.name)));
+    set_versioned_field(call, hash, write.name, write.value, write.options.marks_after(hash.find(write.name)));
   }
   hash.changed("exhset", writes.size());
   call.reply.ok();
@@ -162,7 +170,7 @@ void exhincrby(Call& call) {
     return call.fail(errors::kOverflow);
   }
   const std::string text = Counting::format(sum);
-  hash.set(name, text, options.marks_after(old));
+  set_versioned_field(call, hash, name, text, options.marks_after(old));
   hash.changed(Counting::kEvent);
   Counting::reply(call.reply, sum, text);
 }

@@ -22,8 +22,10 @@ void exhexpire(Call& call) {
   const std::optional<Field> field = hash.find(name);
   if (!field) return call.reply.integer(0);
   if (options.is_stale(field)) return call.fail(errors::kStaleVersion);
-  hash.set_marks(name, options.marks_after(field));
+  const FieldMarks marks = options.marks_after(field);
+  hash.set_marks(name, marks);
   hash.changed("exhexpire");
+  call.emit("EXHPEXPIREAT", key, name, marks.deadline, "ABS", marks.version);
   call.reply.integer(1);
 }
 

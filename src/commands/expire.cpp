@@ -50,11 +50,13 @@ void expire_key(Call& call) {
 
   WriteHandle key = call.db.write(name);
   if (!key || !conditions.allow(key.object().deadline(), deadline)) return call.reply.integer(0);
-  if (deadline <= call.now()) {
+  if (call.is_past(deadline)) {
     key.remove();
+    call.emit("DEL", name);
   } else {
     key.set_deadline(deadline);
     key.changed({kGenericEvent, "expire"});
+    call.emit("PEXPIREAT", name, deadline);
   }
   call.reply.integer(1);
 }

@@ -16,6 +16,7 @@ int64_t set_hash_fields(Call& call) {
   if (call.args.left() % 2 != 0) refuse(errors::kWrongArity, call.name());
   const size_t count = call.args.left() / 2;
   FieldWriter hash(call.db, key, Type::kHash);
+  if (count > 1) hash.expire_named(call.args.words().subspan(2), 2);
   int64_t added = 0;
   while (!call.args.done()) {
     const Key name = call.args.next_key();
@@ -78,6 +79,8 @@ void hincrbyfloat(Call& call) {
   const std::string text = format_long_double(sum);
   hash.set(name, text, old);
   hash.changed("hincrbyfloat");
+  call.emit("HSET", key, name, text);
+  if (old.has_deadline()) call.emit("HPEXPIREAT", key, old.deadline, "FIELDS", 1, name);
   call.reply.bulk(text);
 }
 

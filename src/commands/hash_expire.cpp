@@ -65,12 +65,13 @@ bool allows(ExpireFieldIf condition, const Field& field, Millis deadline) {
 // Gives fields one deadline: kNoDeadline drops theirs, and one that is past deletes them.
 class DeadlineChange {
  public:
-  DeadlineChange(FieldWriter& hash, Millis deadline, Millis now)
-      : hash_(hash), deadline_(deadline), is_past_(deadline != kNoDeadline && deadline <= now) {}
+  DeadlineChange(Call& call, FieldWriter& hash, Millis deadline)
+      : call_(call), hash_(hash), deadline_(deadline), is_past_(deadline != kNoDeadline && call.is_past(deadline)) {}
 
   FieldOutcome apply(const Key& name, const Field& field) {
     if (deadline_ == kNoDeadline && !field.has_deadline()) return kFieldHasNoDeadline;
     ++count_;
+    names_.add(name.name);
     if (is_past_) {
       hash_.erase_as_expired(name);
       return kFieldDeleted;
@@ -83,17 +84,23 @@ class DeadlineChange {
     if (count_ == 0) return;
     const Bytes event = deadline_ == kNoDeadline ? "hpersist" : "hexpire";
     hash_.changed(is_past_ ? "hdel" : event, count_);
+    const Word& key = call_.args.words()[1];
+    if (is_past_) return call_.emit("HDEL", key, names_);
+    if (deadline_ == kNoDeadline) return call_.emit("HPERSIST", key, "FIELDS", count_, names_);
+    call_.emit("HPEXPIREAT", key, deadline_, "FIELDS", count_, names_);
   }
 
  private:
+  Call& call_;
   FieldWriter& hash_;
   Millis deadline_;
   bool is_past_;
   uint64_t count_ = 0;
+  EffectWords names_ = call_.effect_words();
 };
 
 void change_field_deadlines(Call& call, FieldWriter& hash, Words names, Millis deadline, ExpireFieldIf condition) {
-  DeadlineChange change(hash, deadline, call.now());
+  DeadlineChange change(call, hash, deadline);
   call.reply.array(names.size());
   for (const Word& word : names) {
     const Key name = key_of(word);
@@ -152,11 +159,15 @@ void reply_values_then(Call& call, FieldWriter& hash, Words names, Found found) 
 }
 
 void hgetdel(Call& call) {
-  FieldWriter hash(call.db, call.args.next_key(), Type::kHash);
+  const Key key = call.args.next_key();
+  FieldWriter hash(call.db, key, Type::kHash);
+  const Words names = next_field_names(call.args, errors::kFieldCountNotPositive);
   uint64_t deleted = 0;
-  reply_values_then(call, hash, next_field_names(call.args, errors::kFieldCountNotPositive),
+  reply_values_then(call, hash, names,
                     [&](const Key& name, const Field& /*field*/) { deleted += hash.erase(name) ? 1 : 0; });
-  if (deleted > 0) hash.changed("hdel", deleted);
+  if (deleted == 0) return;
+  hash.changed("hdel", deleted);
+  call.emit("HDEL", key, names);
 }
 
 void hgetex(Call& call) {
@@ -164,7 +175,7 @@ void hgetex(Call& call) {
   const std::optional<TimeForm> form = take_time_form(call.args);
   const Millis deadline = form ? next_field_deadline(call, *form) : kNoDeadline;
   const bool changes = form || call.args.take("persist");
-  DeadlineChange change(hash, deadline, call.now());
+  DeadlineChange change(call, hash, deadline);
   reply_values_then(call, hash, next_field_names(call.args, errors::kInvalidFieldCount),
                     [&](const Key& name, const Field& field) {
                       if (changes) change.apply(name, field);
@@ -203,6 +214,19 @@ HsetexRequest next_hsetex_request(Call& call) {
   return request;
 }
 
+// The fields have been set.
+void emit_hsetex(Call& call, const Key& key, FieldWriter& hash, const HsetexRequest& request, bool is_past) {
+  EffectWords names = call.effect_words();
+  for (size_t i = 0; i < request.pairs.size(); i += 2) names.add(request.pairs[i].text);
+  if (is_past) return call.emit("HDEL", key, names);
+  call.emit("HSET", key, request.pairs);
+  if (request.deadline != kNoDeadline) call.emit("HPEXPIREAT", key, request.deadline, "FIELDS", names.size(), names);
+  for (size_t i = 0; request.keeps_deadlines && i < request.pairs.size(); i += 2) {
+    const Field field = hash.find(key_of(request.pairs[i])).value_or(Field());
+    if (field.has_deadline()) call.emit("HPEXPIREAT", key, field.deadline, "FIELDS", 1, field.name);
+  }
+}
+
 void hsetex(Call& call) {
   const Key key = call.args.next_key();
   const HsetexRequest request = next_hsetex_request(call);
@@ -211,13 +235,15 @@ void hsetex(Call& call) {
   for (size_t i = 0; request.must_exist && i < pairs.size(); i += 2) {
     if (hash.find(key_of(pairs[i])).has_value() != *request.must_exist) return call.reply.integer(0);
   }
-  const bool is_past = request.deadline != kNoDeadline && request.deadline <= call.now();
+  const bool is_past = request.deadline != kNoDeadline && call.is_past(request.deadline);
+  hash.expire_named(pairs, 2);
   for (size_t i = 0; i < pairs.size(); i += 2) {
     const Key name = key_of(pairs[i]);
     const Millis deadline = request.keeps_deadlines ? hash.find(name).value_or(Field()).deadline : request.deadline;
     hash.set(name, pairs[i + 1].text, {.deadline = is_past ? kNoDeadline : deadline});
   }
   hash.changed("hset", pairs.size() / 2);
+  if (call.effects != nullptr) emit_hsetex(call, key, hash, request, is_past);
   for (size_t i = 0; is_past && i < pairs.size(); i += 2) hash.erase_as_expired(key_of(pairs[i]));
   if (request.deadline != kNoDeadline) hash.changed(is_past ? "hdel" : "hexpire", 0);
   call.reply.integer(1);

@@ -12,6 +12,8 @@ ListEnd next_list_end(Arguments& args) {
   refuse(errors::kSyntax);
 }
 
+Bytes list_end_word(ListEnd side) { return side == ListEnd::kLeft ? "LEFT" : "RIGHT"; }
+
 Bytes list_pop_event(ListEnd side) { return side == ListEnd::kLeft ? "lpop" : "rpop"; }
 
 // Replies with a bare element, or with an array if there is a count.
@@ -45,6 +47,7 @@ bool pop_from_first_list(Call& call, Words keys, ListEnd side, std::optional<siz
     call.reply.array(2);
     call.reply.bulk(key.text);
     pop_into_reply(call, list, side, count);
+    count ? call.emit(list_pop_event(side), key, *count) : call.emit(list_pop_event(side), key);
     return true;
   }
   return false;
@@ -101,6 +104,7 @@ bool move_between_lists(Call& call, const ListMove& move) {
     source->pop(move.from);
   }
   source.changed(list_pop_event(move.from));
+  call.emit("LMOVE", move.keys, list_end_word(move.from), list_end_word(move.to));
   return true;
 }
 

@@ -81,13 +81,17 @@ void spop(Call& call) {
   if (count == size) {
     set->view().for_each([&](Bytes member) { call.reply.bulk(member); });
     set->clear();
-  } else {
+    call.emit("DEL", key);
+  } else if (count > 0) {
+    EffectWords popped = call.effect_words();
     for (size_t i = 0; i < count; ++i) {
       const SetView view = set->view();
       const Bytes member = view.random_member(call.random());
       call.reply.bulk(member);
+      popped.add(member);
       set->remove(member);
     }
+    call.emit("SREM", key, popped);
   }
   if (count > 0) set.changed("spop", count);
 }

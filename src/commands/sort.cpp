@@ -253,8 +253,16 @@ void run_sort(Call& call, bool may_store) {
   }
   ObjectBuilder result(Type::kList);
   List list(result, call.server.keyspace.options().packing);
-  for_each_value([&](std::optional<Bytes> value) { list.push(ListEnd::kRight, value.value_or(Bytes())); });
+  EffectWords values = call.effect_words();
+  for_each_value([&](std::optional<Bytes> value) {
+    list.push(ListEnd::kRight, value.value_or(Bytes()));
+    values.add(value.value_or(Bytes()));
+  });
+  const bool is_replacing = call.db.peek(*options.destination) != nullptr;
   call.db.write(*options.destination).store(result.finish(), {kListEvent, "sortstore"}, size);
+  // The result, since it depends on fields that are due but not yet freed, and on how ties are broken.
+  if (is_replacing) call.emit("DEL", *options.destination);
+  if (size > 0) call.emit("RPUSH", *options.destination, values);
   call.reply.integer(static_cast<int64_t>(size));
 }
 

@@ -71,6 +71,11 @@ void store_string(WriteHandle& key, Bytes value, std::optional<Millis> deadline)
   key.changed({kGenericEvent, "expire"}, 0);
 }
 
+void emit_set(Call& call, Bytes key, Bytes value, std::optional<Millis> deadline) {
+  if (!deadline) return call.emit("SET", key, value, "KEEPTTL");
+  *deadline == kNoDeadline ? call.emit("SET", key, value) : call.emit("SET", key, value, "PXAT", *deadline);
+}
+
 // Replies with the key's string, or null.
 void reply_with_string(Call& call, const Key& key) {
   if (const auto string = call.db.read<String>(key)) return call.reply.value(*string);
@@ -119,7 +124,10 @@ void set(Call& call) {
   if (options.replies_old) reply_with_string(call, name);
   WriteHandle key = call.db.write(name);
   const bool stores = is_met(options, key);
-  if (stores) store_string(key, value, deadline);
+  if (stores) {
+    store_string(key, value, deadline);
+    emit_set(call, name.name, value, deadline);
+  }
   if (options.replies_old) return;
   if (stores) return call.reply.ok();
   call.reply.null();
@@ -134,7 +142,9 @@ void setex(Call& call) {
   const Key name = call.args.next_key();
   const Millis deadline = to_positive_deadline(call, call.args.next(), kForm);
   WriteHandle key = call.db.write(name);
-  store_string(key, call.args.next(), deadline);
+  const Bytes value = call.args.next();
+  store_string(key, value, deadline);
+  emit_set(call, name.name, value, deadline);
   call.reply.ok();
 }
 
@@ -161,15 +171,23 @@ void getex(Call& call) {
 
   if (!options.form && !(options.has_ttl_word && string->object().has_deadline())) return;
   WriteHandle key = call.db.write(name);
-  if (options.form && deadline <= call.now()) return key.remove();
+  if (options.form && call.is_past(deadline)) {
+    call.emit("DEL", name);
+    return key.remove();
+  }
+  options.form ? call.emit("PEXPIREAT", name, deadline) : call.emit("PERSIST", name);
   key.set_deadline(deadline);
   key.changed({kGenericEvent, options.form ? "expire" : "persist"});
 }
 
 void delifeq(Call& call) {
-  auto string = call.db.write<String>(call.args.next_key());
+  const Key name = call.args.next_key();
+  auto string = call.db.write<String>(name);
   const bool is_equal = string && string->view().bytes() == call.args.next();
-  if (is_equal) string.remove();
+  if (is_equal) {
+    string.remove();
+    call.emit("DEL", name);
+  }
   call.reply.integer(is_equal ? 1 : 0);
 }
 
@@ -194,7 +212,10 @@ void msetex(Call& call) {
   const int64_t count = call.args.next_integer_between(1, INT32_MAX, errors::kInvalidNumkeys);
   const Words pairs = call.args.next_words(2 * count);
   const SetOptions options = next_set_options(call.args, SetOptions::kConditions | SetOptions::kKeepTtl);
-  call.reply.integer(store_pairs(call, pairs, options.condition, deadline_for_set(call, options)) ? 1 : 0);
+  const std::optional<Millis> deadline = deadline_for_set(call, options);
+  if (!store_pairs(call, pairs, options.condition, deadline)) return call.reply.integer(0);
+  for (size_t i = 0; i < pairs.size(); i += 2) emit_set(call, pairs[i].text, pairs[i + 1].text, deadline);
+  call.reply.integer(1);
 }
 
 // SET reads its key only with GET or IFEQ.

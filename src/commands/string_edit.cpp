@@ -37,13 +37,15 @@ void decrby(Call& call) {
 }
 
 void incrbyfloat(Call& call) {
-  auto counter = call.db.write_or_create<String>(call.args.next_key());
+  const Key key = call.args.next_key();
+  auto counter = call.db.write_or_create<String>(key);
   const long double old = counter ? to_long_double(counter->view().bytes()) : 0;
   const long double sum = old + to_long_double(call.args.next());
   if (!std::isfinite(sum)) refuse(errors::kNanOrInfinity);
   const std::string text = format_long_double(sum);
   counter->set(text);
   counter.changed("incrbyfloat");
+  call.emit("SET", key, text, "KEEPTTL");  // another machine may round otherwise
   call.reply.bulk(text);
 }
 

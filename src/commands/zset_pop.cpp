@@ -8,6 +8,8 @@
 namespace septet {
 namespace {
 
+Bytes zpop_name(Order order) { return order == Order::kAscending ? "zpopmin" : "zpopmax"; }
+
 // Removes up to `wanted` members, after reply(ranks) has answered with them.
 template <typename WriteReply>
 void pop_scored(Writer<SortedSet>& set, Order order, size_t wanted, WriteReply reply) {
@@ -17,7 +19,7 @@ void pop_scored(Writer<SortedSet>& set, Order order, size_t wanted, WriteReply r
   reply(ranks);
   if (ranks.empty()) return;
   set->remove(ranks);
-  set.changed(order == Order::kAscending ? "zpopmin" : "zpopmax", count);
+  set.changed(zpop_name(order), count);
 }
 
 // Pops one member, and writes it and its score.
@@ -54,6 +56,7 @@ void bzpop(Call& call) {
   for (const Word& key : keys) {
     auto set = call.db.write<SortedSet>(key_of(key));
     if (!set) continue;
+    call.emit(zpop_name(Direction), key);
     call.reply.array(3);
     call.reply.bulk(key.text);
     return pop_one_scored(call.reply, set, Direction);
@@ -72,6 +75,7 @@ bool pop_first_zset(Call& call, const MultiPop<Order>& pop) {
   for (const Word& key : pop.keys) {
     auto set = call.db.write<SortedSet>(key_of(key));
     if (!set) continue;
+    call.emit(zpop_name(pop.end), key, pop.count);
     call.reply.array(2);
     call.reply.bulk(key.text);
     pop_scored(set, pop.end, pop.count, [&](RankRange ranks) {

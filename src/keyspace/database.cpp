@@ -9,7 +9,7 @@ namespace septet {
 ValkeyObject* Database::lookup_to_write(const Key& key) {
   ValkeyObject* object = tables_.keys.get(key);
   if (object == nullptr) return nullptr;
-  if (object->is_due(common_.clock.now())) {
+  if (object->is_due(now()) && !common_.is_replaying) {
     expire(key, object);
     return nullptr;
   }

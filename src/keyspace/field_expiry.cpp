@@ -18,7 +18,7 @@ bool has_due_field(const ValkeyObject& object, Millis now) {
 }  // namespace
 
 void Database::expire_few_fields(const Key& written) {
-  if (!common_.active_expiry || common_.deletion_suspended) return;
+  if (!common_.active_expiry || common_.deletion_suspended || common_.is_replaying) return;
   const bool is_sorted = common_.options.field_expiry_mode == FieldExpiryMode::kSort;
   for (size_t left = kFieldsExpiredPerWrite; left > 0;) {
     ValkeyObject* hash = is_sorted ? tables_.hashes.front() : tables_.keys.get(written);

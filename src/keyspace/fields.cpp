@@ -34,7 +34,7 @@ void FieldWriter::expiring(Bytes key, Bytes name) {
 }
 
 void FieldWriter::announce_expiries() {
-  WriteHandle::changed({event_class_of(type_), type_ == Type::kHash ? "hexpired" : "exhexpired"},
+  WriteHandle::changed({event_class_of(type_), type_ == Type::kHash ? "hexpired" : "exhexpired", true},
                        std::exchange(unannounced_, 0));
 }
 
@@ -43,11 +43,11 @@ void FieldWriter::announce_expiries() {
 void FieldWriter::remove_if_empty() {
   if (has_erased_ || hash_.view().size() != 0) return;
   announce_expiries();
-  remove();
+  remove({kDeleted.kind, kDeleted.name, true});
 }
 
 void FieldReader::expire_due(size_t most) {
-  if (object_ == nullptr || !view().has_due_field(db_.now())) return;
+  if (object_ == nullptr || !view().has_due_field(db_.expiry_time())) return;
   write([&](FieldWriter& writer) { writer.expire_due(most); });
 }
 

@@ -3,6 +3,7 @@
 #include "septet/commands/arguments.h"
 #include "septet/commands/command.h"
 #include "septet/keyspace/database.h"
+#include "septet/persistence/effect_stream.h"
 #include "septet/resp/reply.h"
 
 namespace septet {
@@ -23,6 +24,8 @@ enum class Caller : uint8_t {
 struct Call {
   // The clock's one reading for this command, or for its whole transaction.
   Millis now() const { return db.now(); }
+  // Whether a deadline that the command was given deletes at once. Not so while effects are replayed.
+  bool is_past(Millis deadline) const { return deadline <= db.expiry_time(); }
   Random& random() const { return db.random(); }
 
   // As errors name the command: "get", "config|get".
@@ -42,6 +45,20 @@ struct Call {
   // The same, but it is `request` that runs. With `needs_keys` it also runs if a key goes or changes its type.
   [[nodiscard]] bool block_as(Words request, Words keys, Type type, Millis deadline, bool needs_keys);
 
+  // A kWrite command that changed a key is its own effect, for the AOF and replicas. One that would do
+  // something else if it ran again later (it reads the clock, draws at random, may block), or that
+  // Redis 7.0 lacks, emits effects in its place: emit("PEXPIREAT", key, deadline). See EffectPart.
+  // Emit after the lookups that the effect depends on, since they may emit expiries.
+  template <typename... Parts>
+  void emit(const Parts&... parts) {
+    if (effects == nullptr) return;
+    has_emitted = true;
+    effects->emit(db.index(), {EffectPart(parts)...});
+  }
+  // For a change that no write handle announces.
+  void emit_request() { emit(args.words()); }
+  EffectWords effect_words() const { return EffectWords(effects != nullptr); }
+
   Arguments args;
   Reply reply;
   Database& db;
@@ -50,6 +67,8 @@ struct Call {
   Services& server;
   Caller caller;
   bool is_waiting = false;
+  bool has_emitted = false;
+  EffectStream* effects = nullptr;  // null while nobody listens
 };
 
 }  // namespace septet

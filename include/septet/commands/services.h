@@ -9,6 +9,7 @@ class CommandTable;
 class Compactor;
 class Config;
 class Dispatcher;
+class EffectStream;
 class Evictor;
 class Host;
 class Info;
@@ -37,6 +38,7 @@ struct Services {
   SlowLog& slow_log;
   LatencyMonitor& latency;
   Keyspace& keyspace;
+  EffectStream& effects;
   Users& users;
   Evictor& evictor;
   Compactor& compactor;

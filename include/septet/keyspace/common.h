@@ -73,6 +73,7 @@ struct KeyspaceCommon {
   Millis next_deadline = kNever;  // no deadline is earlier
   bool active_expiry = true;
   bool deletion_suspended = false;
+  bool is_replaying = false;
 
   SnapshotSink* snapshot = nullptr;
   bool snapshot_mark = false;  // on the objects that no snapshot is owed

@@ -23,6 +23,8 @@ class Database {
 
   int index() const { return index_; }
   Millis now() const { return common_.clock.now(); }
+  // What deadlines are compared with: now, or the epoch during a replay.
+  Millis expiry_time() const { return common_.is_replaying ? 0 : now(); }
   Random& random() const { return common_.random; }
   // Counts keys that are due but not yet freed.
   size_t size() const { return tables_.keys.size(); }
@@ -80,7 +82,7 @@ class Database {
 
   ValkeyObject* lookup(const Key& key) {
     ValkeyObject* object = tables_.keys.get(key);
-    if (object == nullptr || !object->is_due(now())) return object;
+    if (object == nullptr || !object->is_due(now()) || common_.is_replaying) return object;
     if (!common_.deletion_suspended) expire(key, object);
     return nullptr;
   }

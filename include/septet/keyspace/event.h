@@ -27,6 +27,7 @@ enum EventClass : uint32_t {
 struct Event {
   EventClass kind;
   Bytes name;
+  bool is_field_expiry = false;  // fields expired, or the key went with them: no command's doing
 };
 
 constexpr Event kDeleted{kGenericEvent, "del"};

@@ -17,7 +17,10 @@ class FieldWriter : public WriteHandle {
   // For a command: first expires a few due fields of any key. Refuses a key of another type.
   FieldWriter(Database& db, const Key& key, Type type) : FieldWriter(db, key, type, db.lookup_to_write_fields(key)) {}
   FieldWriter(Database& db, const Key& key, Type type, ValkeyObject* object)
-      : WriteHandle(db, key, object, Listing::kKept), hash_(*this, packing_limits()), type_(type), now_(db.now()) {
+      : WriteHandle(db, key, object, Listing::kKept),
+        hash_(*this, packing_limits()),
+        type_(type),
+        now_(db.expiry_time()) {
     if (object != nullptr && object->type() != type) refuse(errors::kWrongType);
   }
   ~FieldWriter() {
@@ -25,6 +28,13 @@ class FieldWriter : public WriteHandle {
   }
 
   std::optional<Field> find(const Key& name);
+
+  // Before several of `set`: expires the due fields among every `step`th word. If they were the last, the
+  // key goes now, as it will where their deletion is replayed ahead of the command.
+  template <typename Names>
+  void expire_named(const Names& words, size_t step) {
+    for (size_t i = 0; i < words.size() && exists() && hash_.view().has_due_field(now_); i += step) find(words[i].text);
+  }
 
   // As Hash::set. Makes the key if it is missing.
   bool set(const Key& name, Bytes value, FieldMarks marks = {}) {
@@ -80,7 +90,7 @@ class FieldReader {
   std::optional<Field> find(const Key& name) {
     if (object_ == nullptr) return std::nullopt;
     std::optional<Field> field = view().find(name);
-    if (field && field->is_due(db_.now())) {
+    if (field && field->is_due(db_.expiry_time())) {
       expire(name);
       field.reset();
     }

@@ -48,6 +48,9 @@ class Keyspace {
   void suspend_deletion(bool on) { common_.deletion_suspended = on; }
   bool is_deletion_suspended() const { return common_.deletion_suspended; }
 
+  // On while recorded effects run. They hold every expiry that happened, so to them no deadline has passed.
+  void set_replaying(bool on) { common_.is_replaying = on; }
+
   // From here on `sink` is owed every object that now exists, and gets each just before it changes.
   // The caller hands over all the others with settle() before it calls end_snapshot().
   void begin_snapshot(SnapshotSink& sink);

@@ -1,0 +1,91 @@
+#include "septet/persistence/effect_stream.h"
+
+#include "septet/base/numbers.h"
+#include "septet/keyspace/database.h"
+
+namespace septet {
+namespace {
+
+constexpr Bytes kMultiEffect = "*1\r\n$5\r\nMULTI\r\n";
+constexpr Bytes kExecEffect = "*1\r\n$4\r\nEXEC\r\n";
+constexpr size_t kLongestEffectHeader = kMaxIntegerChars + 3;
+constexpr size_t kLargestKeptUnit = 64 * kKiB;
+
+char* write_effect_header(char* out, char mark, size_t size) {
+  *out++ = mark;
+  return copy_bytes(std::to_chars(out, out + kMaxIntegerChars, size).ptr, "\r\n");
+}
+
+void append_effect_word(Buffer& buffer, Bytes word) {
+  char* out = buffer.make_room(kLongestEffectHeader + word.size() + 2);
+  buffer.set_end(copy_bytes(copy_bytes(write_effect_header(out, '$', word.size()), word), "\r\n"));
+}
+
+size_t count_effect_words(const EffectPart& part) {
+  if (const auto* words = std::get_if<Words>(&part.value)) return words->size();
+  const auto* gathered = std::get_if<const EffectWords*>(&part.value);
+  return gathered != nullptr ? (*gathered)->size() : 1;
+}
+
+void append_effect(Buffer& buffer, std::initializer_list<EffectPart> parts) {
+  size_t count = 0;
+  for (const EffectPart& part : parts) count += count_effect_words(part);
+  buffer.set_end(write_effect_header(buffer.make_room(kLongestEffectHeader), '*', count));
+  for (const EffectPart& part : parts) {
+    if (const auto* words = std::get_if<Words>(&part.value)) {
+      for (const Word& word : *words) append_effect_word(buffer, word.text);
+    } else if (const auto* text = std::get_if<Bytes>(&part.value)) {
+      append_effect_word(buffer, *text);
+    } else if (const auto* number = std::get_if<int64_t>(&part.value)) {
+      append_effect_word(buffer, NumberText(*number).view());
+    } else {
+      buffer.append(std::get<const EffectWords*>(part.value)->encoded());
+    }
+  }
+}
+
+}  // namespace
+
+void EffectWords::append(Bytes word) {
+  append_effect_word(encoded_, word);
+  ++size_;
+}
+
+void EffectStream::add_sink(EffectSink& sink) {
+  sinks_.push_back(&sink);
+  forget_database();
+  listen(is_on_ = true);
+}
+
+void EffectStream::remove_sink(EffectSink& sink) {
+  std::erase(sinks_, &sink);
+  listen(is_on_ = !sinks_.empty());
+}
+
+void EffectStream::emit(int database, std::initializer_list<EffectPart> parts) {
+  if (unit_.empty()) unit_.append(kMultiEffect);
+  if (std::exchange(database_, database) != database) append_effect(unit_, {"SELECT", database});
+  append_effect(unit_, parts);
+  ++count_;
+  if (depth_ == 0) deliver();
+}
+
+void EffectStream::deliver() {
+  const bool is_transaction = std::exchange(count_, 0) > 1;
+  if (is_transaction) unit_.append(kExecEffect);
+  const Bytes unit = unit_.view().substr(is_transaction ? 0 : kMultiEffect.size());
+  for (EffectSink* sink : sinks_) sink->take_effects(unit);
+  unit_.truncate(kMultiEffect.size());
+  if (unit_.capacity() > kLargestKeptUnit) unit_ = Buffer();
+}
+
+void EffectStream::key_changed(Database& db, const Key& key, Event event) {
+  if (event.kind == kExpiredEvent || event.kind == kEvictedEvent) return emit(db.index(), {"DEL", key});
+  if (!event.is_field_expiry) ++command_changes_;
+}
+
+void EffectStream::field_expired(Database& db, Bytes key, Type type, Bytes field) {
+  if (is_on_) emit(db.index(), {type == Type::kHash ? "HDEL" : "EXHDELREPL", key, field});
+}
+
+}  // namespace septet

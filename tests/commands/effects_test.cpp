@@ -1,0 +1,233 @@
+// The stream of effects: what commands emit, and that replaying it later gives the same data.
+
+#include <map>
+#include <set>
+
+#include "septet/commands/command_table.h"
+#include "septet/commands/usage_tree.h"
+#include "septet/keyspace/keyspace.h"
+#include "septet/persistence/effect_stream.h"
+#include "support/command_test.h"
+
+namespace septet {
+namespace {
+
+class EffectsTest : public CommandTest, EffectSink {
+ protected:
+  EffectsTest() {
+    services().effects.add_sink(*this);
+    effects_of("FLUSHALL");  // takes the first SELECT
+  }
+  ~EffectsTest() override { services().effects.remove_sink(*this); }
+
+  void take_effects(Bytes unit) override { stream_ += unit; }
+
+  // Since the last call, as "SET a 1; DEL a".
+  std::string effects() {
+    std::string text;
+    for (Bytes rest = stream_; !rest.empty();) {
+      std::string command = spell_reply(rest);
+      std::erase_if(command, [](char c) { return c == '[' || c == ']' || c == ','; });
+      text += (text.empty() ? "" : "; ") + command;
+    }
+    stream_.clear();
+    return text;
+  }
+  std::string effects_of(Bytes line) {
+    stream_.clear();
+    run(line);
+    return effects();
+  }
+  std::string in(Millis millis) const { return std::to_string(clock_.now() + millis); }
+
+  std::string stream_;
+};
+
+TEST_F(EffectsTest, OnlyAChangeHasAnEffect) {
+  EXPECT_EQ(effects_of("SADD s a"), "SADD s a");
+  for (const Bytes line : {"SADD s a", "SMEMBERS s", "DEL missing", "INCR s", "EXPIRE s 10 XX", "SPOP s 0"}) {
+    EXPECT_EQ(effects_of(line), "") << line;
+  }
+}
+
+TEST_F(EffectsTest, DeadlinesAreAbsoluteAndCommandsAreThoseOfRedis70) {
+  EXPECT_EQ(effects_of("SET a 1 NX GET EX 2"), "SET a 1 PXAT " + in(2000));
+  EXPECT_EQ(effects_of("SET a 2 IFEQ 1 KEEPTTL"), "SET a 2 KEEPTTL");
+  EXPECT_EQ(effects_of("INCRBYFLOAT a 0.5"), "SET a 2.5 KEEPTTL");
+  EXPECT_EQ(effects_of("PEXPIRE a 7 LT"), "PEXPIREAT a " + in(7));
+  EXPECT_EQ(effects_of("GETEX a PERSIST"), "PERSIST a");
+  EXPECT_EQ(effects_of("DELIFEQ a 2.5"), "DEL a");
+  EXPECT_EQ(effects_of("MSETEX 2 a 1 b 2"), "MULTI; SET a 1; SET b 2; EXEC");
+  EXPECT_EQ(effects_of("EXPIRE a 0"), "DEL a");
+  EXPECT_EQ(effects_of("HSETEX h FIELDS 2 f 1 g 2"), "HSET h f 1 g 2");
+  EXPECT_EQ(effects_of("HGETDEL h FIELDS 1 g"), "HDEL h g");
+  EXPECT_EQ(effects_of("HEXPIRE h 1 FIELDS 2 f g"), "HPEXPIREAT h " + in(1000) + " FIELDS 1 f");
+  EXPECT_EQ(effects_of("HINCRBYFLOAT h f 1"), "MULTI; HSET h f 2; HPEXPIREAT h " + in(1000) + " FIELDS 1 f; EXEC");
+  EXPECT_EQ(effects_of("EXHINCRBY x f 3 PX 5"), "EXHSET x f 3 ABS 1 PXAT " + in(5));
+}
+
+TEST_F(EffectsTest, ServedWaiterFollowsThePush) {
+  connect().run("BLPOP other l 0");
+  EXPECT_EQ(effects_of("RPUSH l a"), "RPUSH l a; lpop l");
+}
+
+TEST_F(EffectsTest, TransactionIsOneUnitWithItsSelects) {
+  for (const Bytes line : {"MULTI", "SET a 1", "GET a", "SELECT 2", "SET b 2"}) run(line);
+  EXPECT_EQ(effects_of("EXEC"), "MULTI; SET a 1; SELECT 2; SET b 2; EXEC");
+}
+
+TEST_F(EffectsTest, ExpiryComesBeforeTheCommandThatMetIt) {
+  run("SET n 5 PX 10");
+  run("HSETEX h PX 10 FIELDS 1 f 1");
+  run("EXHSET x f 1 PX 20");
+  clock_.advance(11ms);
+  EXPECT_EQ(effects_of("INCR n"), "MULTI; DEL n; INCR n; EXEC");
+  EXPECT_EQ(effects_of("HPERSIST h FIELDS 1 f"), "HDEL h f");
+  advance(10ms);
+  EXPECT_EQ(effects(), "EXHDELREPL x f");
+}
+
+TEST_F(EffectsTest, EvictionDeletes) {
+  run("SET a 1");
+  run("CONFIG SET maxmemory-policy allkeys-lru");
+  stream_.clear();
+  run("CONFIG SET maxmemory 1");
+  advance(1ms);
+  EXPECT_EQ(effects(), "DEL a");
+}
+
+// Every write command in the table, with arguments drawn from its usage text.
+class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface<int> {
+ protected:
+  using Request = std::vector<std::string>;
+
+  std::string one_of(std::initializer_list<const char*> values) { return values.begin()[random_.below(values.size())]; }
+
+  // Mostly a key that the command's own family uses.
+  std::string draw_key(const CommandEntry& command) {
+    const std::string family = command.name.starts_with("exh") ? "exhash" : std::string(command.group);
+    const bool is_own = family != "generic" && random_.below(8) != 0;
+    return (is_own ? family : one_of({"string", "list", "set", "sorted-set", "hash", "exhash"})) + one_of({"1", "2"});
+  }
+
+  std::string draw_value(const CommandEntry& command, Bytes name) {
+    if (name.ends_with("key") || name == "source" || name == "destination") return draw_key(command);
+    const auto soon = static_cast<Millis>(random_.below(3000)) - 300;
+    if (name == "unix-time-milliseconds") return in(soon);
+    if (name == "unix-time-seconds") return std::to_string((clock_.now() + soon) / 1000);
+    if (name == "milliseconds") return std::to_string(soon);
+    if (name == "encoding") return "u8";
+    if (name == "pattern") return one_of({"string*", "hash*->1", "#"});
+    if (name == "min") return one_of({"1", "-"});
+    if (name == "max") return one_of({"2", "+"});
+    return one_of({"0", "1", "1", "1", "2", "2", "3"});
+  }
+
+  void draw(const CommandEntry& command, const UsageNode& node, Request& words) {
+    if (node.is_optional && random_.below(3) != 0) return;
+    bool is_first = true;
+    do {
+      if (!node.token.empty() && (std::exchange(is_first, false) || node.repeats_token)) words.emplace_back(node.token);
+      if (node.kind == UsageNode::Kind::kValue) words.push_back(draw_value(command, node.name));
+      if (node.kind == UsageNode::Kind::kOneOf) {
+        draw(command, node.children[random_.below(node.children.size())], words);
+      } else {
+        for (const UsageNode& child : node.children) draw(command, child, words);
+      }
+    } while (node.is_multiple && random_.below(2) == 0);
+  }
+
+  // Draws again if the request is refused, which most draws for some commands are.
+  void write_at_random(const CommandEntry& command) {
+    const std::vector<UsageNode> usage = parse_usage(command.usage).value();
+    for (int tries = 0; tries < 8; ++tries) {
+      Request request = {std::string(command.name)};
+      if (command.parent != nullptr) request.emplace(request.begin(), command.parent->name);
+      for (const UsageNode& node : usage) draw(command, node, request);
+      const size_t before = stream_.size();
+      const std::string reply = run_words(request);
+      if (stream_.size() != before) effective_.insert(command.full_name);
+      if (reply.empty()) {
+        connect().run("CLIENT UNBLOCK " + std::to_string(client_.client.id));
+        client_.read();
+      }
+      if (!reply.starts_with("-")) return;
+    }
+  }
+
+  static std::string contents(Engine& engine) {
+    static const std::map<std::string, Bytes> reads = {{"+string", "GET {}"},
+                                                       {"+list", "LRANGE {} 0 -1"},
+                                                       {"+set", "SORT_RO {} ALPHA"},
+                                                       {"+hash", "HMGET {} 0 1 2 3"},
+                                                       {"+zset", "ZRANGE {} 0 -1 WITHSCORES"},
+                                                       {"+stream", "XINFO STREAM {} FULL"}};
+    TestClient reader(engine, {});
+    std::string text;
+    for (int index = 0; index < 4; ++index) {
+      reader.run("SELECT " + std::to_string(index));
+      text += reader.run("DBSIZE") + "\n";
+      std::set<std::string> keys;
+      const std::string raw = reader.run_raw("KEYS *");
+      for (Bytes rest = Bytes(raw).substr(raw.find('\n') + 1); !rest.empty();) keys.insert(spell_reply(rest));
+      for (const std::string& key : keys) {
+        const auto on = [&](Bytes line) { return reader.run(fmt::format(fmt::runtime(line), key)) + " "; };
+        const std::string type = reader.run("TYPE " + key);
+        text += key + on("PEXPIRETIME {}") + on(reads.contains(type) ? reads.at(type) : "EXHMGETWITHVER {} 0 1 2 3");
+        if (type == "+hash") text += on("HPEXPIRETIME {} FIELDS 4 0 1 2 3");
+        if (!reads.contains(type)) text += on("EXHPTTL {} 0") + on("EXHPTTL {} 1") + on("EXHPTTL {} 2");
+        text += "\n";
+      }
+    }
+    return text;
+  }
+
+  // The copy runs the effects an hour late. Its clock then goes back, so that deadlines can be compared.
+  void replay() {
+    copy_clock_.advance(std::chrono::milliseconds(clock_.now() - copy_clock_.now()) + 1h);
+    copy_.services().keyspace.suspend_deletion(true);
+    copy_.services().keyspace.set_replaying(true);
+    replayer_.send(std::exchange(stream_, ""));
+    const std::string replies = replayer_.read();
+    EXPECT_EQ(replies.find("-ERR"), std::string::npos) << replies;
+    copy_.services().keyspace.set_replaying(false);
+    copy_clock_.advance(-1h);
+  }
+
+  Random random_{static_cast<uint64_t>(GetParam())};
+  std::set<Bytes> effective_;
+  FakeClock copy_clock_;
+  Config copy_config_{Settings()};
+  Engine copy_{copy_clock_, copy_config_, *this};
+  TestClient replayer_{copy_, {}};
+};
+
+TEST_P(EffectsReplayTest, LaterReplayGivesTheSameData) {
+  if (GetParam() % 2 == 0) run("CONFIG SET hash-max-listpack-entries 1 set-max-intset-entries 1");
+  std::vector<const CommandEntry*> writes;
+  for (const CommandEntry& command : services().commands.entries()) {
+    const bool needs_more = (command.categories & kScriptingCategory) != 0 || command.name == "migrate";
+    if ((command.flags & kWrite) != 0 && !needs_more) writes.push_back(&command);
+  }
+  for (int round = 0; round < 200; ++round) {
+    for (int step = 0; step < 100; ++step) {
+      const CommandEntry& command = *writes[random_.below(writes.size())];
+      if (command.name.starts_with("flush") && random_.below(10) != 0) continue;
+      write_at_random(command);
+      if (random_.below(100) == 0) run(one_of({"SELECT 0", "SELECT 0", "SELECT 1"}));
+      if (random_.below(20) == 0) run(one_of({"MULTI", "EXEC", "EXEC", "EXEC", "HGETALL hash1", "EXHGET exhash1 1"}));
+      clock_.advance(std::chrono::milliseconds(random_.below(20)));
+    }
+    run("EXEC");
+    advance(0ms);
+    const std::string sent = stream_;
+    replay();
+    ASSERT_EQ(contents(copy_), contents(engine_)) << "round " << round << ": " << (stream_ = sent, effects());
+  }
+  EXPECT_GT(effective_.size(), 80U);
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, EffectsReplayTest, testing::Values(1, 2));
+
+}  // namespace
+}  // namespace septet
