@@ -18,6 +18,7 @@ bool is_allowed_while_subscribed(const CommandEntry& command) {
 }
 
 void track_keys(const Call& call) {
+  if ((call.command.categories & kScriptingCategory) != 0) return;  // its commands tell what it reads
   const Tracker& tracker = *call.server.tracking.find(call.client);
   const bool has_said_caching = tracker.caching_requests > 0;
   if (tracker.is_broadcast || (tracker.is_opt_in && !has_said_caching) || (tracker.is_opt_out && has_said_caching)) {
@@ -72,9 +73,13 @@ std::optional<std::string> find_mode_objection(const Client& client, const Comma
   return std::nullopt;
 }
 
-bool postpone_if_paused(Services& services, Client& client, const CommandEntry& command) {
-  const bool runs_transaction = client.transaction && command.name == "exec";
-  const uint64_t flags = runs_transaction ? client.transaction->command_flags : command.flags;
+uint64_t request_flags(const Services& services, const Client& client, const CommandEntry& command, Words words) {
+  if (client.transaction && command.name == "exec") return client.transaction->command_flags;
+  return command.find_flags != nullptr ? command.find_flags(services, words, command.flags) : command.flags;
+}
+
+bool postpone_if_paused(Services& services, Client& client, const CommandEntry& command, Words words) {
+  const uint64_t flags = request_flags(services, client, command, words);
   if (services.pause.scope() == Pause::Scope::kWrites && (flags & (kWrite | kMayReplicate)) == 0) return false;
   services.pause.hold(client);
   return true;

@@ -5,6 +5,7 @@
 #include "septet/commands/access.h"
 #include "septet/commands/client_modes.h"
 #include "septet/commands/client_state.h"
+#include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/keyspace/evictor.h"
@@ -82,9 +83,10 @@ inline void Dispatcher::end_request(Client& client) {
   if (client.has(Client::kHasModes)) leave_modes(services_, client);
 }
 
-bool Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
+[[gnu::always_inline]] inline bool Dispatcher::run(Client& client, const CommandEntry& command, Words words,
+                                                   Caller caller, Reply reply) {
   Call call{.args = {words, command.parent != nullptr ? 2U : 1U},
-            .reply = client.reply(),
+            .reply = reply,
             .db = *client.db,
             .client = client,
             .command = command,
@@ -108,7 +110,17 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
   return true;
 }
 
+bool Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
+  return run(client, command, words, caller, client.reply());
+}
+
+void Dispatcher::execute_for_script(Client& client, const CommandEntry& command, Words words, Reply reply) {
+  start_timing();
+  run(client, command, words, Caller::kScript, reply);
+}
+
 void Dispatcher::serve_blocked_clients() {
+  if (services_.script.is_busy()) return;
   services_.blocked.serve_ready_keys([this](Client& client, Words words) {
     services_.clients.set_running(&client);
     reenter_modes(services_, client);
@@ -128,7 +140,7 @@ void Dispatcher::serve_blocked_clients() {
     reject(client, command, *objection);
     return false;
   }
-  if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command)) return false;
+  if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command, words)) return false;
   if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
   queue(client, *command, words);
   return false;
@@ -164,10 +176,11 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   if (const auto reason = check_access(services_, client, *command, words, context)) {
     return fmt::format(errors::kNoPermission, *reason);
   }
-  const bool runs_transaction = client.transaction && command->name == "exec";
+  if (client.has(Client::kUnderBusyScript) && (command->flags & kAllowBusy) == 0) {
+    return std::string(services_.script.busy_error);
+  }
   // A pause stops eviction, so a write is judged when it comes again after the pause.
-  if (!client.has(Client::kUnderPause) &&
-      !has_room_for(runs_transaction ? client.transaction->command_flags : command->flags)) {
+  if (!client.has(Client::kUnderPause) && !has_room_for(request_flags(services_, client, *command, words))) {
     return std::string(errors::kOutOfMemory);
   }
   return find_mode_objection(client, *command);
@@ -194,7 +207,7 @@ void Dispatcher::queue(Client& client, const CommandEntry& command, Words words)
   Transaction& transaction = *client.transaction;
   if (!transaction.is_refused) {
     transaction.bytes += transaction.requests.emplace_back(words).bytes();
-    transaction.command_flags |= command.flags;
+    transaction.command_flags |= request_flags(services_, client, command, words);
     services_.clients.recount(client);
   }
   client.reply().simple("QUEUED");

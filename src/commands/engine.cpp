@@ -8,6 +8,7 @@
 #include "septet/commands/latency_monitor.h"
 #include "septet/commands/pipeline.h"
 #include "septet/commands/renaming.h"
+#include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/slow_log.h"
 #include "septet/commands/user_storage.h"
@@ -41,7 +42,8 @@ struct Engine::Parts {
   EffectStream effects{keyspace.observers()};
   Users users;
   Clients clients{config.settings(), clock};
-  Evictor evictor{keyspace, [this] { return clients.buffer_bytes() + effects.buffer_bytes(); }};
+  ScriptState script;
+  Evictor evictor{keyspace, [this] { return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes; }};
   Compactor compactor{keyspace};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
@@ -74,15 +76,19 @@ struct Engine::Parts {
       .pubsub = pubsub,
       .tracking = tracking,
       .monitors = monitors,
+      .script = script,
       .commands = commands,
       .dispatcher = dispatcher,
   };
   Dispatcher dispatcher{services};
   Pipeline pipeline{services};
+  Pipeline busy_pipeline{services};  // for while the other is inside a script
 };
 
-Engine::Engine(Clock& clock, Config& config, Host& host) : parts_(std::make_unique<Parts>(clock, config, host)) {
+Engine::Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families)
+    : parts_(std::make_unique<Parts>(clock, config, host)) {
   add_command_families(parts_->commands);
+  for (const CommandFamily& family : more_families) parts_->commands.add(family);
   rename_commands(parts_->commands, config.settings());
   start_users(parts_->services);  // their rules name commands, so it comes after every family
   parts_->vitals.finish_startup();
@@ -106,14 +112,16 @@ void Engine::disconnect(Client& client) {
 }
 
 size_t Engine::run(Client& client, Bytes input, size_t output_limit) {
-  const size_t used = parts_->pipeline.run(client, input, output_limit);
+  const bool is_busy = parts_->script.is_busy();
+  const size_t used = (is_busy ? parts_->busy_pipeline : parts_->pipeline).run(client, input, output_limit);
   client.last_active = parts_->clock.now();
-  parts_->tracking.send_broadcasts();
+  if (!is_busy) parts_->tracking.send_broadcasts();
   parts_->clients.recount(client);
   return used;
 }
 
 Millis Engine::next_work() const {
+  if (parts_->script.is_busy()) return kNever;
   if (parts_->tracking.is_over_limit()) return 0;
   if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
   // Compaction is never urgent, so it takes one slice a millisecond at most.
@@ -123,6 +131,7 @@ Millis Engine::next_work() const {
 }
 
 void Engine::work(Budget& budget) {
+  if (parts_->script.is_busy()) return;
   parts_->clock.refresh();
   parts_->pause.end_if_due(parts_->clock.now());
   parts_->blocked.time_out_due(parts_->clock.now(),
@@ -138,6 +147,7 @@ void Engine::work(Budget& budget) {
 }
 
 void Engine::tick() {
+  if (parts_->script.is_busy()) return;
   parts_->clock.refresh();
   parts_->stats.sample_rates(parts_->clock.now());
   parts_->vitals.sample_memory();

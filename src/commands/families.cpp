@@ -40,7 +40,6 @@
   FAMILY(introspection_commands)        \
   FAMILY(identity_commands)             \
   FAMILY(cluster_commands)              \
-  FAMILY(function_commands)             \
   FAMILY(server_commands)
 // clang-format on
 

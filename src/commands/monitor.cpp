@@ -20,6 +20,17 @@ void monitor(Call& call) {
   call.reply.ok();
 }
 
+void show_command(const Call& call) {
+  const int64_t micros = call.server.clock.read_micros();
+  const Peer& peer = call.client.peer;
+  std::string origin = peer.is_unix ? "unix:" + peer.address.substr(0, peer.address.rfind(':')) : peer.address;
+  if (call.caller == Caller::kScript) origin = "lua";
+  std::string line =
+      fmt::format("{}.{:06} [{} {}]", micros / 1'000'000, micros % 1'000'000, call.client.db->index(), origin);
+  for (const Bytes word : redact(call.args.words())) line.append(" ").append(quote(word));
+  call.server.monitors.show(line);
+}
+
 // clang-format off
 constexpr Command kMonitorCommands[] = {
     {.name = "monitor", .run = monitor, .arity = 1, .flags = kAdmin | kNoScript | kLoading | kStale,
@@ -30,14 +41,11 @@ constexpr Command kMonitorCommands[] = {
 }  // namespace
 
 void show_to_monitors(const Call& call) {
-  if ((call.command.flags & (kAdmin | kSkipMonitor)) != 0) return;
-  const int64_t micros = call.server.clock.read_micros();
-  const Peer& peer = call.client.peer;
-  const std::string origin = peer.is_unix ? "unix:" + peer.address.substr(0, peer.address.rfind(':')) : peer.address;
-  std::string line =
-      fmt::format("{}.{:06} [{} {}]", micros / 1'000'000, micros % 1'000'000, call.client.db->index(), origin);
-  for (const Bytes word : redact(call.args.words())) line.append(" ").append(quote(word));
-  call.server.monitors.show(line);
+  if ((call.command.flags & (kAdmin | kSkipMonitor)) == 0) show_command(call);
+}
+
+void show_script_to_monitors(const Call& call) {
+  if (call.client.has(Client::kMonitored)) show_command(call);
 }
 
 CommandFamily monitor_commands() { return {"server", 0, kMonitorCommands}; }

@@ -38,6 +38,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       }
       done = request.end;
     }
+    if (client.has(Client::kUnderBusyScript)) continue;
     services_.keyspace.keep_up(request_count_);
     services_.evictor.make_room();
   }

@@ -1,11 +1,13 @@
 // Commands on the process.
 
+#include <algorithm>
 #include <chrono>
 #include <thread>
 
 #include "septet/base/log.h"
 #include "septet/commands/call.h"
 #include "septet/commands/host.h"
+#include "septet/commands/script_state.h"
 #include "septet/commands/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
@@ -14,13 +16,20 @@ namespace septet {
 namespace {
 
 void server_time(Call& call) {
-  const int64_t micros = call.server.clock.read_micros();
+  const Clock& clock = call.server.clock;
+  const int64_t micros = call.caller == Caller::kScript ? clock.now_micros() : clock.read_micros();
   call.reply.array(2);
   call.reply.bulk_integer(micros / 1'000'000);
   call.reply.bulk_integer(micros % 1'000'000);
 }
 
 void shut_down(Call& call) {
+  // What a script has half done must not be saved.
+  const Words words = call.args.words();
+  const auto is_nosave = [](const Word& word) { return is_word(word.text, "nosave"); };
+  if (call.server.script.is_busy() && std::none_of(words.begin(), words.end(), is_nosave)) {
+    refuse(call.server.script.busy_error);
+  }
   while (call.args.take("nosave") || call.args.take("now") || call.args.take("force")) {
   }
   call.args.expect_done();
@@ -40,9 +49,6 @@ void debug_set_active_expire(Call& call) {
   call.reply.ok();
 }
 
-// No function can be loaded, so there is never one to delete.
-void function_flush(Call& call) { call.reply.ok(); }
-
 constexpr uint64_t kDebugs = kAdmin | kNoScript | kLoading | kStale | kProtected;
 
 // clang-format off
@@ -51,11 +57,6 @@ constexpr Command kDebugSubcommands[] = {
      .summary = "Stops the whole server for a while."},
     {.name = "set-active-expire", .run = debug_set_active_expire, .arity = 3, .flags = kDebugs, .usage = "enabled",
      .summary = "Turns background expiry off (0) or on (1)."},
-};
-
-constexpr Command kFunctionSubcommands[] = {
-    {.name = "flush", .run = function_flush, .arity = -2, .flags = kWrite | kNoScript,
-     .usage = "[ASYNC | SYNC]", .summary = "Deletes all functions."},
 };
 
 constexpr Command kServerCommands[] = {
@@ -67,15 +68,10 @@ constexpr Command kServerCommands[] = {
     {.name = "debug", .arity = -2, .flags = kDebugs, .summary = "Tools for testing.",
      .subcommands = kDebugSubcommands},
 };
-
-constexpr Command kFunctionCommands[] = {
-    {.name = "function", .arity = -2, .summary = "Manages functions.", .subcommands = kFunctionSubcommands},
-};
 // clang-format on
 
 }  // namespace
 
 CommandFamily server_commands() { return {"server", 0, kServerCommands}; }
-CommandFamily function_commands() { return {"scripting", kScriptingCategory, kFunctionCommands}; }
 
 }  // namespace septet

@@ -63,6 +63,7 @@ struct SortOptions {
   bool is_descending = false;
   bool is_alphabetic = false;
   bool keeps_order = false;  // BY a pattern with no *
+  bool is_for_script = false;
   int64_t offset = 0;
   int64_t count = -1;  // negative for all
   std::optional<SortPattern> by;
@@ -217,8 +218,9 @@ SortWindow sort_collection(Database& db, const ValkeyObject& source, SortOptions
     set.for_each(add_member);
   } else if (source.type() == Type::kSet) {
     SetView(source).for_each(add);
-    // A set's own order differs from run to run, and must not show in what is stored.
-    if (options.destination && (options.keeps_order || (options.by && options.is_alphabetic))) {
+    // A set's own order differs from run to run, and must not show in what is stored, or to a script.
+    if ((options.destination || options.is_for_script) &&
+        (options.keeps_order || (options.by && options.is_alphabetic))) {
       items.normalize();
       if (options.keeps_order && options.is_descending) items.reverse();
     }
@@ -237,6 +239,7 @@ SortWindow sort_collection(Database& db, const ValkeyObject& source, SortOptions
 void run_sort(Call& call, bool may_store) {
   const Key key = call.args.next_key();
   SortOptions options = next_sort_options(call, may_store);
+  options.is_for_script = call.caller == Caller::kScript;
   const ValkeyObject* source = call.db.find(key);
   SortItems items;
   const SortWindow window = source != nullptr ? sort_collection(call.db, *source, options, items) : SortWindow{};

@@ -112,6 +112,12 @@ std::vector<Setting> make_settings() {
     {"enable-protected-configs", "", kAtStartOnly, choice(FIELD(protected_configs), {"no", "yes", "local"}),
      "Who may change settings that name files: no, yes or local"},
 
+    heading("Scripts"),
+    {"busy-reply-threshold", "lua-time-limit", 0, integer(FIELD(scripts.busy_millis), 0, INT64_MAX),
+     "Milliseconds after which a script can be killed and other clients get -BUSY, or 0 for never"},
+    {"lua-memory-limit", "", 0, size(FIELD(scripts.memory_limit), kMiB),
+     "Size of Lua's heap, or of a script's reply, at which the script fails"},
+
     heading("Monitoring"),
     {"slowlog-log-slower-than", "", 0, integer(FIELD(latency.slow_micros), -1, INT64_MAX),
      "Microseconds from which a command enters the slow log, or -1 for no log"},

@@ -56,13 +56,14 @@ void Connection::wake() {
 }
 
 bool Connection::resume() {
-  if (is_over()) return false;
+  if (!is_running_ && is_over()) return false;
   is_woken_ = false;
   serve();
   return true;
 }
 
 void Connection::serve() {
+  if (is_running_) return;
   const TurnTimer timer(owner_.services_.stats);
   if (!client_.has(Client::kCloseNow)) {
     client_.output.borrow(owner_.shared_output_);
@@ -108,7 +109,9 @@ void Connection::run(Bytes fresh) {
                                   ? kStrangerOutputLimit
                                   : kOutputAllowance + std::min(input.size(), client_.output.size());
   fresh_size_ = fresh.size();
+  is_running_ = true;
   const size_t used = owner_.engine_.run(client_, input, output_limit);
+  is_running_ = false;
   fresh_size_ = 0;
   has_postponed_request_ = client_.has(Client::kPostponed);
   is_throttled_ = used < input.size() && client_.output.size() > output_limit;

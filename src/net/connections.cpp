@@ -48,14 +48,29 @@ void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
 }
 
 void Connections::wake(Connection& connection) {
-  if (woken_.empty()) asio::post(loop_, [this] { resume_woken(); });
+  if (!std::exchange(is_resumption_posted_, true)) {
+    asio::post(loop_, [this] {
+      is_resumption_posted_ = false;
+      resume_woken();
+    });
+  }
   woken_.push_back(&connection);
 }
 
 void Connections::resume_woken() {
-  for (Connection* connection : std::exchange(woken_, {})) {
+  for (size_t left = woken_.size(); left > 0 && !woken_.empty(); --left) {
+    Connection* connection = woken_.front();
+    woken_.pop_front();
     if (!connection->resume()) open_.erase(connection);
   }
+}
+
+void Connections::serve_others(FunctionRef<void()> poll) {
+  // The running request may be a view of it.
+  Buffer input_in_use = std::move(shared_input_);
+  resume_woken();
+  poll();
+  shared_input_ = std::move(input_in_use);
 }
 
 }  // namespace septet

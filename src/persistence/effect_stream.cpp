@@ -62,7 +62,7 @@ void EffectStream::remove_sink(EffectSink& sink) {
   listen(is_on_ = !sinks_.empty());
 }
 
-void EffectStream::emit(int database, std::initializer_list<EffectPart> parts) {
+void EffectStream::add(int database, std::initializer_list<EffectPart> parts) {
   if (unit_.empty()) unit_.append(kMultiEffect);
   if (std::exchange(database_, database) != database) append_effect(unit_, {"SELECT", database});
   append_effect(unit_, parts);
@@ -80,12 +80,12 @@ void EffectStream::deliver() {
 }
 
 void EffectStream::key_changed(Database& db, const Key& key, Event event) {
-  if (event.kind == kExpiredEvent || event.kind == kEvictedEvent) return emit(db.index(), {"DEL", key});
+  if (event.kind == kExpiredEvent || event.kind == kEvictedEvent) return add(db.index(), {"DEL", key});
   if (!event.is_field_expiry) ++command_changes_;
 }
 
 void EffectStream::field_expired(Database& db, Bytes key, Type type, Bytes field) {
-  if (is_on_) emit(db.index(), {type == Type::kHash ? "HDEL" : "EXHDELREPL", key, field});
+  if (is_on_) add(db.index(), {type == Type::kHash ? "HDEL" : "EXHDELREPL", key, field});
 }
 
 }  // namespace septet

@@ -10,6 +10,7 @@
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
+#include "septet/scripting/scripting.h"
 #include "septet/server/crash_log.h"
 #include "septet/server/daemon.h"
 #include "septet/server/descriptor_limit.h"
@@ -20,7 +21,7 @@ namespace {
 
 class Server final : Host {
  public:
-  explicit Server(Config& config) : config_(config) {
+  Server(Config& config, Daemon& daemon) : config_(config), daemon_(daemon) {
     listeners_.emplace(loop_, connections_, config.settings());
     config.on_change([this](const Settings& before) { follow_addresses(before); });
     signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
@@ -29,13 +30,33 @@ class Server final : Host {
     });
   }
 
-  void run() {
+  [[noreturn]] void run() {
     loop_.run();
-    listeners_.reset();
+    finish();
   }
 
  private:
   void shut_down() override { loop_.stop(); }
+
+  void serve_while_busy() override {
+    connections_.serve_others([this] {
+      constexpr int kMostHandlers = 64;
+      for (int count = 0; count < kMostHandlers && !loop_.stopped(); ++count) {
+        // Asio counts what the outer handler has posted only when that returns. Without this, running
+        // those posts here would bring its count of work to zero, and stop the loop.
+        loop_.get_executor().on_work_started();
+        if (loop_.poll_one() == 0) break;
+      }
+    });
+    if (loop_.stopped()) finish();
+  }
+
+  [[noreturn]] void finish() {
+    listeners_.reset();
+    daemon_.announce_stop();
+    // Leaves the keys to the system, which frees them far quicker than their destructors would.
+    std::exit(EXIT_SUCCESS);
+  }
 
   void follow_addresses(const Settings& before) {
     try {
@@ -51,11 +72,13 @@ class Server final : Host {
   }
 
   Config& config_;
+  Daemon& daemon_;
   SystemClock clock_;
   // No other thread touches the sockets, so Asio need not lock for them.
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::signal_set signals_{loop_, SIGINT, SIGTERM};
-  Engine engine_{clock_, config_, *this};
+  Engine engine_{clock_, config_, *this, Scripting::families()};
+  Scripting scripting_{engine_.services()};
   Scheduler scheduler_{loop_, engine_};
   Connections connections_{loop_, engine_, [this] { scheduler_.update(); }};
   std::optional<Listeners> listeners_;
@@ -73,16 +96,13 @@ void run_server(Config& config) {
   std::optional<Server> server;
   try {
     fit_descriptor_limit(config);
-    server.emplace(config);
+    server.emplace(config, daemon);
   } catch (const SettingError& error) {
     if (!config.settings().log_file.empty()) log::warning("Cannot start: {}", error.what());
     throw;
   }
   daemon.announce_ready();
   server->run();
-  daemon.announce_stop();
-  // Leaves the keys to the system, which frees them far quicker than their destructors would.
-  std::exit(EXIT_SUCCESS);
 }
 
 }  // namespace septet

@@ -112,7 +112,8 @@ class TestClient final : public Link {
 // Runs commands in process, on a fake clock.
 class CommandTest : public testing::Test, public Host {
  protected:
-  explicit CommandTest(Settings settings = debuggable_settings()) : config_(std::move(settings)) {}
+  explicit CommandTest(Settings settings = debuggable_settings(), std::span<const CommandFamily> more_families = {})
+      : config_(std::move(settings)), engine_(clock_, config_, *this, more_families) {}
 
   static Settings debuggable_settings() {
     Settings settings;
@@ -163,7 +164,7 @@ class CommandTest : public testing::Test, public Host {
 
   FakeClock clock_;
   Config config_;
-  Engine engine_{clock_, config_, *this};
+  Engine engine_;
   std::list<TestClient> clients_;
   TestClient& client_ = connect();
   bool has_shut_down_ = false;

@@ -16,13 +16,22 @@ class Clock {
   virtual ~Clock() = default;
 
   Millis now() const { return now_; }
-  void refresh() { now_ = read_micros() / 1000; }
+  int64_t now_micros() const { return now_micros_; }
+  void refresh() {
+    if (is_held_) return;
+    now_micros_ = read_micros();
+    now_ = now_micros_ / 1000;
+  }
+  // While it is held, refresh() does nothing.
+  void hold(bool is_held) { is_held_ = is_held; }
 
   // A reading of its own, which leaves now() as it is.
   virtual int64_t read_micros() const = 0;
 
  private:
   Millis now_ = 0;
+  int64_t now_micros_ = 0;
+  bool is_held_ = false;
 };
 
 class SystemClock final : public Clock {

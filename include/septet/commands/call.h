@@ -17,6 +17,7 @@ enum class Caller : uint8_t {
   kClient,
   kRetry,        // a blocked client, whose key may be ready
   kTransaction,  // EXEC
+  kScript,       // for `client`, which does not get the reply
 };
 
 // One run of a command. A command reads all its arguments before it changes anything, and refuses
@@ -40,7 +41,7 @@ struct Call {
   Millis next_timeout();
 
   // Has the client wait until one of `keys` holds a `type`; this command then runs again. At the
-  // deadline it gets a null array. False if it cannot wait here (inside EXEC): the command replies.
+  // deadline it gets a null array. False if it cannot wait here (EXEC, scripts): the command replies.
   [[nodiscard]] bool block_on(Words keys, Type type, Millis deadline);
   // The same, but it is `request` that runs. With `needs_keys` it also runs if a key goes or changes its type.
   [[nodiscard]] bool block_as(Words request, Words keys, Type type, Millis deadline, bool needs_keys);

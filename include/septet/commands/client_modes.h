@@ -19,8 +19,11 @@ void reenter_modes(Services& services, Client& client);
 // Why the client's mode rules the command out, if it does.
 std::optional<std::string> find_mode_objection(const Client& client, const CommandEntry& command);
 
+// The command's flags; for EXEC those of its transaction, and for a script those that it declares.
+uint64_t request_flags(const Services& services, const Client& client, const CommandEntry& command, Words words);
+
 // For Client::kUnderPause. True if the request has been postponed.
-bool postpone_if_paused(Services& services, Client& client, const CommandEntry& command);
+bool postpone_if_paused(Services& services, Client& client, const CommandEntry& command, Words words);
 
 // For Client::kObserved: after each command that it ran, and the first time that a blocking one waits.
 void observe_command(const Call& call);

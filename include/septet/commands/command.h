@@ -11,6 +11,7 @@
 namespace septet {
 
 struct Call;
+struct Services;
 
 // Redis's command flags, as COMMAND lists them, then some of our own.
 enum CommandFlag : uint64_t {
@@ -113,6 +114,8 @@ struct Command {
   std::array<KeyRange, 2> keys{};
   // Replaces `keys` for access checks, where options add keys (SORT ... STORE) or change their use.
   void (*find_keys)(Words, KeyVisitor) = nullptr;
+  // Amends `flags` for a request, where a script declares its own. For pauses and transactions.
+  uint64_t (*find_flags)(const Services&, Words, uint64_t flags) = nullptr;
   int8_t member = 0;        // the word that names a member of the first key, for prefetching
   uint32_t categories = 0;  // beyond those of its family and flags
   // The arguments as Redis's manual spells them, such as "key [NX | XX] field value [field value ...]".

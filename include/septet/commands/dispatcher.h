@@ -24,10 +24,14 @@ class Dispatcher {
   // Runs a command that has passed its checks. False if it waits for a key.
   bool execute(Client& client, const CommandEntry& command, Words words, Caller caller);
 
+  // The same for a script of the client's, which gets the reply.
+  void execute_for_script(Client& client, const CommandEntry& command, Words words, Reply reply);
+
   // Runs again the requests of blocked clients whose keys have changed.
   void serve_blocked_clients();
 
  private:
+  bool run(Client& client, const CommandEntry& command, Words words, Caller caller, Reply reply);
   // False if the request was refused or queued.
   bool admit(Client& client, const CommandEntry* command, Words words);
   bool drop_if_http(Client& client, Bytes first_word);

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "septet/base/budget.h"
+#include "septet/commands/command.h"
 #include "septet/commands/services.h"
 #include "septet/session/client.h"
 
@@ -12,7 +13,8 @@ namespace septet {
 // into their output. Tests drive it in process. The clock, the config and the host outlive it.
 class Engine {
  public:
-  Engine(Clock& clock, Config& config, Host& host);
+  // `more_families` are those of the layers above.
+  Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families = {});
   ~Engine();
 
   Services& services();

@@ -24,6 +24,7 @@ struct ServerStats {
   uint64_t reads = 0;
   uint64_t writes = 0;
   uint64_t query_buffer_disconnections = 0;
+  uint64_t evicted_scripts = 0;
   std::array<uint64_t, 4> access_denials{};  // by DenialReason
   uint64_t error_replies = 0;
   std::map<std::string, uint64_t, std::less<>> errors_by_code;

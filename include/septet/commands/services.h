@@ -24,6 +24,7 @@ class PostponedClients;
 class PubSub;
 class Tracking;
 class Watches;
+struct ScriptState;
 struct ServerStats;
 
 // What commands can reach beyond their own client and database. Only names, so that a command's
@@ -50,6 +51,7 @@ struct Services {
   PubSub& pubsub;
   Tracking& tracking;
   Monitors& monitors;
+  ScriptState& script;
   const CommandTable& commands;
   Dispatcher& dispatcher;
 };

@@ -31,6 +31,11 @@ struct LatencySettings {
   std::vector<double> percentiles = {50, 99, 99.9};
 };
 
+struct ScriptSettings {
+  int64_t busy_millis = 5000;  // 0 for never
+  int64_t memory_limit = kGiB;
+};
+
 // The value of every setting, with its default. setting_table.cpp names and describes them.
 struct Settings {
   // Network
@@ -77,6 +82,9 @@ struct Settings {
   std::vector<ConfigLine> renamed_commands;  // each is an old name and a new one
   // The values given to Redis's settings that have no effect here, by name.
   std::vector<std::pair<Bytes, std::string>> ignored;
+
+  // Scripts
+  ScriptSettings scripts;
 
   // Monitoring
   LatencySettings latency;

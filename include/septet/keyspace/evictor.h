@@ -20,6 +20,9 @@ class Evictor {
   // False if memory is over the limit and nothing can be freed.
   bool make_room() { return options_.max_memory == 0 || evict_what_was_added(); }
 
+  // What make_room() would fail on, without evicting.
+  bool is_full() const { return options_.max_memory != 0 && counted() > limit() && !can_free(); }
+
   bool has_backlog() const { return options_.max_memory != 0 && counted() > limit() && can_free(); }
   void run(Budget& budget);
 

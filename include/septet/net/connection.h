@@ -50,6 +50,7 @@ class Connection final : Link, SocketWatch::Handler {
   bool has_postponed_request_ = false;  // until it has had its turn, which comes after the flag is cleared
   bool has_input_ended_ = false;
   bool is_woken_ = false;
+  bool is_running_ = false;  // a busy script of its own turns the loop, which must not give it another turn
   Client client_;
   SocketWatch watch_;
 };

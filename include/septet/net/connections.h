@@ -1,9 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <unordered_map>
-#include <vector>
 
 #include "septet/commands/engine.h"
 #include "septet/net/transport.h"
@@ -26,6 +26,9 @@ class Connections {
   // Serves a newly accepted socket, or tells it why not and closes it.
   void accept(std::unique_ptr<Transport> transport, Peer peer);
 
+  // Runs `poll`, which turns the loop, from inside one connection's turn. That connection is left alone.
+  void serve_others(FunctionRef<void()> poll);
+
  private:
   friend Connection;
 
@@ -39,7 +42,8 @@ class Connections {
   std::function<void()> after_turn_;
   Buffer shared_input_;
   Buffer shared_output_;
-  std::vector<Connection*> woken_;
+  std::deque<Connection*> woken_;
+  bool is_resumption_posted_ = false;
   std::unordered_map<const Connection*, std::unique_ptr<Connection>> open_;
 };
 

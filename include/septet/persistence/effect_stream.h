@@ -70,7 +70,11 @@ class EffectStream final : KeyspaceObserver {
   void forget_database() { database_ = kNoDatabase; }
 
   // The stream is on.
-  void emit(int database, std::initializer_list<EffectPart> parts);
+  void emit(int database, std::initializer_list<EffectPart> parts) {
+    if (!is_muted_) add(database, parts);
+  }
+  // For a script that asks for its writes to be left out. Expiry and eviction never are.
+  void mute(bool is_muted) { is_muted_ = is_muted; }
 
   // What is emitted between these is applied whole or not at all. They nest.
   void begin_unit() { ++depth_; }
@@ -89,9 +93,11 @@ class EffectStream final : KeyspaceObserver {
   void key_changed(Database& db, const Key& key, Event event) override;
   void field_expired(Database& db, Bytes key, Type type, Bytes field) override;
   void replacing(Database& /*db*/, const Database* /*incoming*/) override { ++command_changes_; }
+  void add(int database, std::initializer_list<EffectPart> parts);
   void deliver();
 
   bool is_on_ = false;
+  bool is_muted_ = false;
   int depth_ = 0;
   int database_ = kNoDatabase;
   size_t count_ = 0;  // of the effects in unit_

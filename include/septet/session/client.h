@@ -75,6 +75,7 @@ struct Client {
     kNoTouch = 1 << 15,
     kNoEvict = 1 << 16,
     kHasWaitingPushes = 1 << 17,
+    kUnderBusyScript = 1 << 29,  // every client has it while a script is past busy-reply-threshold
   };
 
   // With any of these, there is work before and after each request.
@@ -83,7 +84,7 @@ struct Client {
   static constexpr uint32_t kObserved = kTracked | kMonitored;
   // With any of these, a command takes more checks before it runs.
   static constexpr uint32_t kRestricted =
-      kHasModes | kUnderPause | kSubscribed | kMonitor | kStranger | kInTransaction | kLimited;
+      kHasModes | kUnderPause | kUnderBusyScript | kSubscribed | kMonitor | kStranger | kInTransaction | kLimited;
   static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
   // With any of these, the client's input waits.
   static constexpr uint32_t kHeld = kBlocked | kPostponed | kClosing;

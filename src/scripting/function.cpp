@@ -1,0 +1,173 @@
+// FCALL and FUNCTION.
+
+#include <bit>
+
+#include "septet/base/errors/script.h"
+#include "septet/base/glob.h"
+#include "septet/commands/monitor.h"
+#include "septet/scripting/scripts.h"
+
+namespace septet {
+namespace {
+
+constexpr Millis kLibraryLoadTimeout = 500;
+
+FunctionStore& functions_of(const Call& call) { return Scripts::of(call.server).functions; }
+
+// FCALL function numkeys [key ...] [arg ...]
+void fcall(Call& call) {
+  show_script_to_monitors(call);
+  Scripts& scripts = Scripts::of(call.server);
+  const Script* function = scripts.functions.find(call.args.next());
+  if (function == nullptr) refuse(errors::kNoSuchFunction);
+  const Words keys = next_script_keys(call, errors::kBadFunctionKeyCount);
+  scripts.runner.run(call, scripts.functions.vm(), *function, keys);
+}
+
+uint64_t fcall_flags(const Services& services, Words words, uint64_t flags) {
+  const Script* function = Scripts::of(services).functions.find(words[1].text);
+  return function == nullptr ? flags : command_flags_for(function->flags, flags);
+}
+
+// FUNCTION LOAD [REPLACE] code
+void function_load(Call& call) {
+  bool may_replace = false;
+  while (call.args.left() > 1) {
+    if (!call.args.take("replace")) refuse(errors::kFunctionLoadOption, call.args.peek());
+    may_replace = true;
+  }
+  FunctionStore& store = functions_of(call);
+  std::vector<Library> libraries;
+  const std::string name = libraries.emplace_back(store.compile(call.args.next(), kLibraryLoadTimeout)).name;
+  if (!may_replace && store.libraries().contains(name)) refuse(errors::kLibraryExists, name);
+  store.install(std::move(libraries), FunctionStore::Policy::kReplace);
+  call.emit_request();
+  call.reply.bulk(name);
+}
+
+void function_delete(Call& call) {
+  if (!functions_of(call).remove(call.args.next())) refuse(errors::kNoSuchLibrary);
+  call.emit_request();
+  call.reply.ok();
+}
+
+void function_flush(Call& call) {
+  if (call.args.left() > 1) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
+  if (!call.args.done() && !call.args.take("sync") && !call.args.take("async")) refuse(errors::kFunctionFlushOption);
+  functions_of(call).clear();
+  call.emit_request();
+  call.reply.ok();
+}
+
+void describe_function(Reply& reply, const LibraryFunction& function) {
+  reply.map(3);
+  reply.bulk("name");
+  reply.bulk(function.name);
+  reply.bulk("description");
+  function.description ? reply.bulk(*function.description) : reply.null();
+  reply.bulk("flags");
+  reply.set(std::popcount(function.flags));
+  for (const Bytes name : kScriptFlagNames) {
+    if ((function.flags & find_script_flag(name)) != 0) reply.simple(name);
+  }
+}
+
+void describe_library(Reply& reply, const Library& library, bool with_code) {
+  reply.map(with_code ? 4 : 3);
+  for (const Bytes word : {Bytes("library_name"), Bytes(library.name), Bytes("engine"), Bytes("LUA")}) reply.bulk(word);
+  reply.bulk("functions");
+  reply.array(library.functions.size());
+  for (const auto& [key, function] : library.functions) describe_function(reply, function);
+  if (!with_code) return;
+  reply.bulk("library_code");
+  reply.bulk(library.source);
+}
+
+// FUNCTION LIST [LIBRARYNAME pattern] [WITHCODE]
+void function_list(Call& call) {
+  bool with_code = false;
+  std::optional<Bytes> pattern;
+  while (!call.args.done()) {
+    if (!with_code && call.args.take("withcode")) {
+      with_code = true;
+    } else if (!pattern && call.args.take("libraryname")) {
+      if (call.args.done()) refuse(errors::kNoLibraryPattern);
+      pattern = call.args.next();
+    } else {
+      refuse(errors::kFunctionListOption, call.args.peek());
+    }
+  }
+  const Reply::Start start = call.reply.start();
+  size_t count = 0;
+  for (const auto& [name, library] : functions_of(call).libraries()) {
+    if (pattern && !glob_match(*pattern, name, LetterCase::kIgnore)) continue;
+    describe_library(call.reply, library, with_code);
+    ++count;
+  }
+  call.reply.end_array(start, count);
+}
+
+void describe_run(Reply& reply, const ScriptRunner::Run& run) {
+  reply.map(3);
+  reply.bulk("name");
+  reply.bulk(run.script.name);
+  reply.bulk("command");
+  reply.array(run.call.args.words().size());
+  for (const Word& word : run.call.args.words()) reply.bulk(word.text);
+  reply.bulk("duration_ms");
+  reply.integer(ticks_to_micros(read_ticks() - run.started) / 1000);
+}
+
+void function_stats(Call& call) {
+  const ScriptRunner::Run* run = Scripts::of(call.server).runner.running();
+  if (run != nullptr && !run->script.is_function) refuse(errors::kBusyWithScript);
+  Reply& reply = call.reply;
+  reply.map(2);
+  reply.bulk("running_script");
+  run != nullptr ? describe_run(reply, *run) : reply.null();
+  reply.bulk("engines");
+  reply.map(1);
+  reply.bulk("LUA");
+  reply.map(2);
+  reply.bulk("libraries_count");
+  reply.integer(static_cast<int64_t>(functions_of(call).libraries().size()));
+  reply.bulk("functions_count");
+  reply.integer(static_cast<int64_t>(functions_of(call).function_count()));
+}
+
+void function_kill(Call& call) {
+  Scripts::of(call.server).runner.kill(true);
+  call.reply.ok();
+}
+
+// clang-format off
+constexpr Command kFunctionSubcommands[] = {
+    {.name = "load", .run = function_load, .arity = -3, .flags = kWrite | kDenyOom | kNoScript,
+     .usage = "[REPLACE] function-code", .summary = "Adds a library of functions."},
+    {.name = "delete", .run = function_delete, .arity = 3, .flags = kWrite | kNoScript, .usage = "library-name",
+     .summary = "Deletes a library."},
+    {.name = "flush", .run = function_flush, .arity = -2, .flags = kWrite | kNoScript, .usage = "[ASYNC | SYNC]",
+     .summary = "Deletes all libraries."},
+    {.name = "list", .run = function_list, .arity = -2, .flags = kNoScript,
+     .usage = "[LIBRARYNAME library-name-pattern] [WITHCODE]", .summary = "Describes the libraries."},
+    {.name = "stats", .run = function_stats, .arity = 2, .flags = kNoScript | kAllowBusy,
+     .summary = "Describes the running function, and counts the rest."},
+    {.name = "kill", .run = function_kill, .arity = 2, .flags = kNoScript | kAllowBusy,
+     .summary = "Stops the running function, unless it has written."},
+};
+
+constexpr Command kFunctionCommands[] = {
+    {.name = "fcall", .run = fcall, .arity = -3, .flags = kRunsScript | kMayReplicate,
+     .keys = {counted_keys(2, kReadsAndUpdates)}, .find_flags = fcall_flags,
+     .usage = "function numkeys [key [key ...]] [arg [arg ...]]", .summary = "Runs a function."},
+    {.name = "fcall_ro", .run = fcall, .arity = -3, .flags = kRunsScript | kReadOnly, .keys = {counted_keys(2, kReads)},
+     .usage = "function numkeys [key [key ...]] [arg [arg ...]]", .summary = "Runs a function that may not write."},
+    {.name = "function", .arity = -2, .summary = "Manages functions.", .subcommands = kFunctionSubcommands},
+};
+// clang-format on
+
+}  // namespace
+
+CommandFamily function_commands() { return {"scripting", kScriptingCategory, kFunctionCommands}; }
+
+}  // namespace septet

@@ -1,0 +1,48 @@
+#include "septet/scripting/script.h"
+
+#include <openssl/evp.h>
+
+#include "septet/base/words.h"
+#include "septet/commands/command.h"
+
+namespace septet {
+
+uint8_t find_script_flag(Bytes name) {
+  for (size_t bit = 0; bit < kScriptFlagNames.size(); ++bit) {
+    if (name == kScriptFlagNames[bit]) return 1 << bit;
+  }
+  return 0;
+}
+
+uint64_t command_flags_for(uint8_t script_flags, uint64_t command_flags) {
+  if ((script_flags & kUndeclared) != 0) return command_flags;
+  command_flags &= ~(kWrite | kDenyOom | kStale | kMayReplicate);
+  if ((script_flags & kNoWrites) == 0) command_flags |= kWrite;
+  if ((script_flags & (kNoWrites | kAllowOom)) == 0) command_flags |= kDenyOom;
+  if ((script_flags & kAllowStale) != 0) command_flags |= kStale;
+  return command_flags;
+}
+
+std::optional<Shebang> parse_shebang(Bytes source) {
+  const size_t end = source.find('\n');
+  if (end == Bytes::npos) return std::nullopt;
+  std::optional<std::vector<std::string>> words = split_words(source.substr(0, end));
+  if (!words) return std::nullopt;
+  return Shebang{std::move(*words), source.substr(end)};
+}
+
+std::string sha1_hex(Bytes text) {
+  // Looked up once, since that takes longer than hashing a small script.
+  static const EVP_MD* const algorithm = EVP_MD_fetch(nullptr, "SHA1", nullptr);
+  std::array<unsigned char, 20> digest{};
+  EVP_Digest(text.data(), text.size(), digest.data(), nullptr, algorithm, nullptr);
+  constexpr Bytes kDigits = "0123456789abcdef";
+  std::string hex(2 * digest.size(), '0');
+  for (size_t i = 0; i < digest.size(); ++i) {
+    hex[2 * i] = kDigits[digest[i] >> 4];
+    hex[2 * i + 1] = kDigits[digest[i] & 15];
+  }
+  return hex;
+}
+
+}  // namespace septet

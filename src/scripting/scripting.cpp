@@ -1,0 +1,45 @@
+#include "septet/scripting/scripting.h"
+
+#include "septet/commands/info.h"
+#include "septet/scripting/scripts.h"
+
+namespace septet {
+namespace {
+
+void write_script_memory(InfoText& info, const Scripts& scripts) {
+  const ScriptCache& cache = scripts.cache;
+  const FunctionStore& functions = scripts.functions;
+  info.field("used_memory_lua", cache.vm_bytes());
+  info.field("used_memory_vm_eval", cache.vm_bytes());
+  info.field("used_memory_lua_human", human_bytes(cache.vm_bytes()));
+  info.field("used_memory_scripts_eval", cache.bytes());
+  info.field("number_of_cached_scripts", cache.size());
+  info.field("number_of_functions", functions.function_count());
+  info.field("number_of_libraries", functions.libraries().size());
+  info.field("used_memory_vm_functions", functions.vm_bytes());
+  info.bytes("used_memory_vm_total", cache.vm_bytes() + functions.vm_bytes());
+  info.field("used_memory_functions", functions.bytes());
+  info.bytes("used_memory_scripts", cache.bytes() + functions.bytes());
+}
+
+}  // namespace
+
+std::span<const CommandFamily> Scripting::families() {
+  static const std::array<CommandFamily, 2> families = {eval_commands(), function_commands()};
+  return families;
+}
+
+Scripting::Scripting(Services& services) : scripts_(std::make_unique<Scripts>(services)) {
+  services.script.scripts = scripts_.get();
+  services.info.extend(
+      InfoSection::kMemory, [this](InfoText& info) { write_script_memory(info, *scripts_); },
+      "total_system_memory_human");
+  services.info.extend(
+      InfoSection::kStats,
+      [&services](InfoText& info) { info.field("evicted_scripts", services.stats.evicted_scripts); },
+      "evicted_clients");
+}
+
+Scripting::~Scripting() = default;
+
+}  // namespace septet
