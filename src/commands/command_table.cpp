@@ -66,6 +66,7 @@ CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamil
   entry.id = entries_.size() - 1;
   entry.full_name = (parent != nullptr ? parent->full_name + '|' : "") + std::string(command.name);
   entry.spelling = command.name;
+  entry.has_one_key = command.keys[0].first == 1 && command.keys[0].last == 1 && command.keys[1].first == 0;
   entry.group = family.group;
   entry.categories |= categories_of_flags(command.flags) |
                       (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);

@@ -48,7 +48,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
 
 // A request that is incomplete or malformed counts only at the front of a batch: those before it may
 // hold the client, or change its limits.
-RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
+[[gnu::flatten]] RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
   const RequestLimits limits{services_.config.settings().max_bulk_length, client.has(Client::kStranger)};
   // A stranger's request may be AUTH, after which other limits apply.
   const size_t most_requests = limits.is_stranger ? 1 : kMaxRequests;
@@ -70,19 +70,23 @@ RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
 
 void Pipeline::note_keys(const Database& db, const CommandEntry& command, std::span<Word> words) {
   const auto hash_word = [&](size_t index) { return words[index].hash = hash_bytes(words[index].text); };
-  const size_t first_hint = hint_count_;
-  for_each_listed_key(command, words, [&](size_t index, uint16_t /*use*/) {
-    if (hint_count_ == kMaxKeys) return;
+  const auto note_key = [&](size_t index) -> Hint& {
     const uint64_t hash = hash_word(index);
     db.tables().keys.prefetch(hash);
-    hints_[hint_count_++] = {.key_hash = hash, .for_deadline = (command.flags & kEndsDeadline) != 0};
+    return hints_[hint_count_++] = {.key_hash = hash, .for_deadline = (command.flags & kEndsDeadline) != 0};
+  };
+  if (command.has_one_key && words.size() > 1) {
+    Hint& hint = note_key(1);
+    const size_t member = static_cast<uint8_t>(command.member);
+    if (member != 0 && member < words.size()) hint.member_hash = hash_word(member);
+    return;
+  }
+  for_each_listed_key(command, words, [&](size_t index, uint16_t /*use*/) {
+    if (hint_count_ < kMaxKeys) note_key(index);
   });
-  const auto member = static_cast<size_t>(static_cast<uint8_t>(command.member));
-  if (member != 0 && member < words.size() && hint_count_ > first_hint)
-    hints_[first_hint].member_hash = hash_word(member);
 }
 
-void Pipeline::prefetch(const Database& db) {
+[[gnu::flatten]] void Pipeline::prefetch(const Database& db) {
   const std::span<Hint> hints = std::span(hints_).first(hint_count_);
   for (Hint& hint : hints) {
     hint.object = db.tables().keys.guess(hint.key_hash);
@@ -93,8 +97,12 @@ void Pipeline::prefetch(const Database& db) {
   bool has_members = false;
   for (Hint& hint : hints) {
     if (hint.object != nullptr) db.prefetch_value(*hint.object, hint.for_deadline);
-    if (hint.object == nullptr || !hint.object->is_structure()) hint.member_hash = 0;
-    has_members |= hint.member_hash != 0;
+    if (hint.member_hash == 0) continue;
+    if (hint.object != nullptr && hint.object->is_structure()) {
+      has_members = true;
+    } else {
+      hint.member_hash = 0;
+    }
   }
   if (!has_members) return;
   for (const PrefetchStep step : {PrefetchStep::kBlock, PrefetchStep::kElement}) {

@@ -59,7 +59,7 @@ std::optional<Millis> deadline_for_set(const Call& call, const SetOptions& optio
   return options.form ? to_positive_deadline(call, options.amount, *options.form) : kNoDeadline;
 }
 
-void store_string(WriteHandle& key, Bytes value, std::optional<Millis> deadline) {
+[[gnu::flatten]] void store_string(WriteHandle& key, Bytes value, std::optional<Millis> deadline) {
   const bool expires = deadline && *deadline != kNoDeadline;
   // First, so that an object that moves is not filed again under a deadline that it is about to lose.
   if (deadline && key && key.object().has_deadline()) key.set_deadline(kNoDeadline);

@@ -6,7 +6,7 @@
 
 namespace septet {
 
-ValkeyObject* Database::lookup_to_write(const Key& key) {
+[[gnu::flatten]] ValkeyObject* Database::lookup_to_write(const Key& key) {
   ValkeyObject* object = tables_.keys.get(key);
   if (object == nullptr) return nullptr;
   if (object->is_due(now()) && !common_.is_replaying) {
@@ -17,7 +17,7 @@ ValkeyObject* Database::lookup_to_write(const Key& key) {
   return object;
 }
 
-void Database::expire(const Key& key, ValkeyObject* object) {
+[[gnu::noinline]] void Database::expire(const Key& key, ValkeyObject* object) {
   ++common_.stats.expired_keys;
   WriteHandle(*this, key, object).remove(kExpired);
 }
@@ -56,7 +56,7 @@ Millis Database::expire_due(Budget& budget) {
   return kNever;
 }
 
-void Database::prefetch_value(const ValkeyObject& object, bool for_deadline) const {
+void Database::prefetch_large_value(const ValkeyObject& object) {
   constexpr size_t kMostBytes = 8 * memory::kCacheLine;  // the processor follows a longer run by itself
   const auto fetch = [&](const void* start, size_t from, size_t size) {
     const char* bytes = static_cast<const char*>(start);
@@ -70,7 +70,6 @@ void Database::prefetch_value(const ValkeyObject& object, bool for_deadline) con
   } else {
     fetch(object.payload().data(), 0, object.payload().size());
   }
-  if (for_deadline && object.has_deadline()) tables_.deadlines.prefetch(&object);
 }
 
 }  // namespace septet

@@ -8,26 +8,9 @@ namespace {
 
 constexpr size_t kWordsKept = 4096;
 
-bool is_line_end(const char* at) { return load<uint16_t>(at) == load<uint16_t>("\r\n"); }
-
-// The usual header: a kind, one or two digits and a line end. Moves past it, or gives -1.
-int64_t take_short_length(const char*& at, const char* end, char kind) {
-  if (end - at < 5 || at[0] != kind) return -1;
-  const auto first = static_cast<unsigned char>(at[1] - '0');
-  if (first > 9) return -1;
-  if (is_line_end(at + 2)) {
-    at += 4;
-    return first;
-  }
-  const auto second = static_cast<unsigned char>(at[2] - '0');
-  if (first == 0 || second > 9 || !is_line_end(at + 3)) return -1;
-  at += 5;
-  return first * 10 + second;
-}
-
 }  // namespace
 
-RequestParser::Status RequestParser::parse(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
+RequestParser::Status RequestParser::parse_any(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
   const size_t size_before = size_;
   const Status status = input[0] == '*' ? parse_array(input, limits, partial) : parse_inline(input);
   if (status != Status::kComplete) size_ = size_before;
@@ -56,13 +39,12 @@ RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimi
   }
 
   const char* at = input.begin();
-  int64_t count = take_short_length(at, end, '*');
-  if (count < 0) {
-    constexpr Bytes kInvalid = "invalid multibulk length";
-    const Status status = parse_length(at, end, count, "too big mbulk count string", kInvalid);
-    if (status != Status::kComplete) return status;
-    if (count > kMaxWordCount) return fail(kInvalid);
-  }
+  constexpr Bytes kInvalid = "invalid multibulk length";
+  int64_t count = 0;
+  if (const Status status = parse_length(at, end, count, "too big mbulk count string", kInvalid);
+      status != Status::kComplete)
+    return status;
+  if (count > kMaxWordCount) return fail(kInvalid);
   if (limits.is_stranger && count > kMaxStrangerWordCount) return fail("unauthenticated multibulk length");
   const Status status = go_on(at, count);
   if (status == Status::kComplete) input = {at, end};
@@ -70,9 +52,8 @@ RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimi
 }
 
 // Takes whole words only, so that `at` and `left` can be resumed from.
-[[gnu::always_inline]] inline RequestParser::Status RequestParser::parse_words(const char*& at, const char* end,
-                                                                               int64_t& left,
-                                                                               const RequestLimits& limits) {
+RequestParser::Status RequestParser::parse_words(const char*& at, const char* end, int64_t& left,
+                                                 const RequestLimits& limits) {
   for (; left > 0; --left) {
     const char* text = at;
     int64_t length = take_short_length(text, end, '$');

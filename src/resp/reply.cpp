@@ -2,15 +2,7 @@
 
 #include <algorithm>
 
-#include "septet/values/string.h"
-
 namespace septet {
-namespace {
-
-// Below this a copy is cheaper than a piece of its own.
-constexpr size_t kSmallestSharedValue = 16 * kKiB;
-
-}  // namespace
 
 void Reply::boolean(bool value) {
   if (!is_resp3()) return integer(value ? 1 : 0);
@@ -34,14 +26,13 @@ void Reply::verbatim(Bytes text, Bytes format) {
   for (const Bytes part : {format, Bytes(":"), text, Bytes("\r\n")}) output_->append(part);
 }
 
-void Reply::value(const StringView& string) {
-  const Bytes text = string.bytes();
-  if (text.size() < kSmallestSharedValue) return bulk(text);
-  SharedObject shared = string.object().share();
-  if (!shared) return bulk(text);
-  header('$', static_cast<int64_t>(text.size()));
+bool Reply::share(const ValkeyObject& string) {
+  SharedObject shared = string.share();
+  if (!shared) return false;
+  header('$', static_cast<int64_t>(string.payload().size()));
   output_->append_payload(std::move(shared));
   output_->append("\r\n");
+  return true;
 }
 
 char* Reply::write_digits(char* out, int64_t value) { return std::to_chars(out, out + kMaxIntegerChars, value).ptr; }

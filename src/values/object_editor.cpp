@@ -36,7 +36,16 @@ bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capa
 
 }  // namespace
 
-char* ObjectEditor::assign(Type type, Encoding encoding, size_t size) {
+[[gnu::flatten]] char* ObjectEditor::assign(Type type, Encoding encoding, size_t size) {
+  if (!exists() || !object_->is_embedded() || !fits_in_place(sds::total_size(size)))
+    return assign_anew(type, encoding, size);
+  char* area = object_->value_area();
+  object_->type_ = static_cast<uint32_t>(type);
+  set_encoding(encoding);
+  return sds::write_header(area, size);
+}
+
+[[gnu::noinline]] char* ObjectEditor::assign_anew(Type type, Encoding encoding, size_t size) {
   const size_t head = head_size();
   const size_t embedded_size = sds::total_size(size);
   const size_t external_object = head + sizeof(External);

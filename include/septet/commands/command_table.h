@@ -23,6 +23,7 @@ struct CommandEntry : Command {
     return arity < 0 ? word_count >= static_cast<size_t>(-arity) : word_count == static_cast<size_t>(arity);
   }
 
+  bool has_one_key = false;  // word 1, as most have
   mutable CommandStats stats;
   size_t id = 0;          // dense, from 0
   std::string full_name;  // "get", "config|get"

@@ -5,6 +5,7 @@
 #include "septet/keyspace/common.h"
 #include "septet/keyspace/key_tables.h"
 #include "septet/keyspace/write_handle.h"
+#include "septet/memory/allocator.h"
 
 namespace septet {
 
@@ -72,7 +73,14 @@ class Database {
   const FieldExpiryStats& field_stats() const { return field_stats_; }
 
   // Fetches the rest of an object whose first line is at hand, and what changing its deadline will read.
-  void prefetch_value(const ValkeyObject& object, bool for_deadline) const;
+  void prefetch_value(const ValkeyObject& object, bool for_deadline) const {
+    if (object.is_embedded() && object.allocation_size() <= 2 * memory::kCacheLine) {
+      __builtin_prefetch(reinterpret_cast<const char*>(&object) + object.allocation_size() - 1);
+    } else {
+      prefetch_large_value(object);
+    }
+    if (for_deadline && object.has_deadline()) tables_.deadlines.prefetch(&object);
+  }
 
  private:
   friend WriteHandle;
@@ -98,6 +106,7 @@ class Database {
     return object;
   }
 
+  static void prefetch_large_value(const ValkeyObject& object);
   ValkeyObject* lookup_to_write(const Key& key);
   void expire(const Key& key, ValkeyObject* object);
 

@@ -2,10 +2,9 @@
 
 #include "septet/base/numbers.h"
 #include "septet/resp/output.h"
+#include "septet/values/string.h"
 
 namespace septet {
-
-class StringView;
 
 enum class Protocol : uint8_t { kResp2 = 2, kResp3 = 3 };
 
@@ -39,7 +38,10 @@ class Reply {
   }
   void bulk_integer(int64_t value) { bulk(NumberText(value).view()); }
   // A key's string. A large one is shared, not copied.
-  void value(const StringView& string);
+  void value(const StringView& string) {
+    const Bytes text = string.bytes();
+    if (text.size() < kSmallestSharedValue || !share(string.object())) bulk(text);
+  }
 
   void array(size_t size) { header('*', static_cast<int64_t>(size)); }
   void set(size_t size) { header(is_resp3() ? '~' : '*', static_cast<int64_t>(size)); }
@@ -75,6 +77,9 @@ class Reply {
  private:
   static constexpr size_t kMaxHeader = 1 + kMaxIntegerChars + 2;
 
+  // Below this a copy is cheaper than a piece of its own.
+  static constexpr size_t kSmallestSharedValue = 16 * kKiB;
+
   static char* end_line(char* out) {
     std::memcpy(out, "\r\n", 2);  // NOLINT(bugprone-not-null-terminated-result)
     return out + 2;
@@ -93,6 +98,7 @@ class Reply {
   static char* write_digits(char* out, int64_t value);
 
   void header(char kind, int64_t value) { output_->set_end(write_header(output_->make_room(kMaxHeader), kind, value)); }
+  bool share(const ValkeyObject& string);
   void line(char kind, Bytes text);
   void insert_header(Start start, char kind, size_t size);
 

@@ -73,6 +73,7 @@ class ObjectEditor {
   ValkeyObject* allocate(size_t value_size) const;
   void replace_by(ValkeyObject* fresh);
   void move_object();
+  char* assign_anew(Type type, Encoding encoding, size_t size);
   char* make_value_area(Type type, Encoding encoding, size_t value_size, bool embedded);
   char* splice_external(size_t offset, size_t removed, size_t inserted);
   char* splice_by_copy(size_t offset, size_t removed, size_t inserted);
