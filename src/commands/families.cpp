@@ -21,6 +21,11 @@
   FAMILY(hash_expire_commands)        \
   FAMILY(exhash_commands)             \
   FAMILY(exhash_marks_commands)       \
+  FAMILY(stream_commands)               \
+  FAMILY(stream_read_commands)          \
+  FAMILY(stream_group_commands)         \
+  FAMILY(stream_pending_commands)       \
+  FAMILY(stream_info_commands)          \
   FAMILY(key_commands)                  \
   FAMILY(expire_commands)               \
   FAMILY(key_scan_commands)             \

@@ -157,7 +157,6 @@ void add_append_only_file(ForeignTable& table) {
 }
 
 void add_scripts_and_later_types(ForeignTable& table) {
-  table.ignore("this version has no streams", {{"stream-node-max-bytes", "4096"}, {"stream-node-max-entries", "100"}});
   table.ignore("this version has no HyperLogLog", {{"hll-sparse-max-bytes", "3000"}});
 }
 

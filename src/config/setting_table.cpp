@@ -165,6 +165,10 @@ std::vector<Setting> make_settings() {
      "Most members in a packed sorted set"},
     {"zset-max-listpack-value", "zset-max-ziplist-value", 0, size(FIELD(keyspace.packing.sorted_set_value)),
      "Longest member in a packed sorted set"},
+    {"stream-node-max-bytes", "", 0, size(FIELD(keyspace.packing.stream_bytes)),
+     "Most bytes in a stream's chunk, up to 1 MiB, which 0 also means"},
+    {"stream-node-max-entries", "", 0, integer(FIELD(keyspace.packing.stream_entries), 0, INT64_MAX),
+     "Most entries in a stream's chunk, or 0 for no limit"},
   };
 }
 // clang-format on

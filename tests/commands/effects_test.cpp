@@ -66,6 +66,20 @@ TEST_F(EffectsTest, DeadlinesAreAbsoluteAndCommandsAreThoseOfRedis70) {
   EXPECT_EQ(effects_of("EXHINCRBY x f 3 PX 5"), "EXHSET x f 3 ABS 1 PXAT " + in(5));
 }
 
+TEST_F(EffectsTest, StreamEffectsDependOnNeitherClockNorChunks) {
+  run("CONFIG SET stream-node-max-entries 2");
+  for (const Bytes line : {"XADD s 1 f v", "XADD s 2 f v", "XADD s 3 f v", "XGROUP CREATE s g 0"}) run(line);
+  EXPECT_EQ(effects_of("XREADGROUP GROUP g a COUNT 2 STREAMS s >"),
+            "MULTI; XGROUP CREATECONSUMER s g a; XCLAIM s g a 0 1-0 2-0 TIME " + in(0) +
+                " RETRYCOUNT 1 FORCE JUSTID; XGROUP SETID s g 2-0 ENTRIESREAD 2; EXEC");
+  EXPECT_EQ(effects_of("XCLAIM s g a 0 1 IDLE 5"), "XCLAIM s g a 0 1-0 TIME " + in(-5) + " RETRYCOUNT 2 FORCE JUSTID");
+  EXPECT_EQ(effects_of("XADD s MAXLEN ~ 1 * f v"), "XADD s MAXLEN 2 " + in(0) + "-0 f v");
+  EXPECT_EQ(effects_of("XAUTOCLAIM s g a 0 - COUNT 1"), "XACK s g 1-0");
+  EXPECT_EQ(effects_of("XACK s g 2"), "XACK s g 2");
+  EXPECT_EQ(effects_of("XTRIM s MINID 4"), "XTRIM s MAXLEN 1");
+  EXPECT_EQ(effects_of("XREADGROUP GROUP g a STREAMS s 0"), "");
+}
+
 TEST_F(EffectsTest, ServedWaiterFollowsThePush) {
   connect().run("BLPOP other l 0");
   EXPECT_EQ(effects_of("RPUSH l a"), "RPUSH l a; lpop l");
@@ -116,6 +130,9 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
     if (name == "unix-time-milliseconds") return in(soon);
     if (name == "unix-time-seconds") return std::to_string((clock_.now() + soon) / 1000);
     if (name == "milliseconds") return std::to_string(soon);
+    if (name == "group") return one_of({"1", "1", "1", "2"});
+    if (name == "id" && command.name == "xadd") return one_of({"0-*", "1-*", "2", "3"});
+    if (name == "id") return one_of({"0", "0-1", "1", "2", "3", ">", ">"});
     if (name == "encoding") return "u8";
     if (name == "pattern") return one_of({"string*", "hash*->1", "#"});
     if (name == "min") return one_of({"1", "-"});
@@ -161,7 +178,7 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
                                                        {"+set", "SORT_RO {} ALPHA"},
                                                        {"+hash", "HMGET {} 0 1 2 3"},
                                                        {"+zset", "ZRANGE {} 0 -1 WITHSCORES"},
-                                                       {"+stream", "XINFO STREAM {} FULL"}};
+                                                       {"+stream", "XINFO STREAM {}"}};
     TestClient reader(engine, {});
     std::string text;
     for (int index = 0; index < 4; ++index) {
@@ -174,6 +191,10 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
         const auto on = [&](Bytes line) { return reader.run(fmt::format(fmt::runtime(line), key)) + " "; };
         const std::string type = reader.run("TYPE " + key);
         text += key + on("PEXPIRETIME {}") + on(reads.contains(type) ? reads.at(type) : "EXHMGETWITHVER {} 0 1 2 3");
+        if (type == "+stream") {
+          text += on("XRANGE {} - +") + on("XINFO GROUPS {}");
+          for (const Bytes line : {"XPENDING {} 1 - + 999", "XPENDING {} 2 - + 999"}) text += on(line);
+        }
         if (type == "+hash") text += on("HPEXPIRETIME {} FIELDS 4 0 1 2 3");
         if (!reads.contains(type)) text += on("EXHPTTL {} 0") + on("EXHPTTL {} 1") + on("EXHPTTL {} 2");
         text += "\n";

@@ -63,6 +63,8 @@ def types_speed(commands: list[str]) -> list[Figures]:
         "ZRANK in 1M members (ns)": (128, 256_000, "-r 1000000 ZRANK z m:__rand_int__"),
         "LPUSH (ns)": (128, 640_000, "LPUSH l 0123456789"),
         "LRANGE of 100 (ns)": (16, 40_000, "LRANGE l 0 99"),
+        "XADD (ns)": (128, 640_000, "-r 1000000 XADD x * sensor s:__rand_int__ reading 19.5"),
+        "XRANGE of 100 (ns)": (16, 16_000, "XRANGE x - + COUNT 100"),
     }
     return cpu_per_request(commands, rows, lambda server: None)
 

@@ -52,6 +52,9 @@ def types_memory(command: str) -> Iterator[tuple[str, float]]:
     yield "overhead, big hash (B/field)", of(lambda i: encode("HSET", "k", member(i), value(i, 8, 40)), 16 + 24)
     yield "overhead, big set (B/member)", of(lambda i: encode("SADD", "k", member(i)), 16)
     yield "overhead, big sorted set (B/member)", of(lambda i: encode("ZADD", "k", i * 7919 % 99991, member(i)), 16 + 8)
+    yield "overhead, stream (B/entry)", of(
+        lambda i: encode("XADD", "k", "*", "source", member(i), "data", value(i, 8, 40)), 16 + 24
+    )
     ttl = ("PXAT", now_ms() + 3_600_000)
     yield "overhead, EXHSET with TTL (B/field)", of(
         lambda i: encode("EXHSET", "k", member(i), value(i, 8, 40), ttl[0], ttl[1] + i * 7919 % 999_983), 16 + 24
