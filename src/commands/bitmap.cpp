@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "septet/commands/call.h"
+#include "septet/commands/index_range.h"
 #include "septet/values/bits.h"
 #include "septet/values/string.h"
 
@@ -51,12 +52,9 @@ void setbit(Call& call) {
 // The range of BITCOUNT or BITPOS as the client gave it. Negative indexes count from the end.
 struct BitIndexes {
   std::optional<bits::Range> within(Bytes text) const {
-    const auto size = static_cast<int64_t>(text.size() * 8 / unit);
-    const auto from_front = [&](int64_t index) { return index < 0 ? std::max<int64_t>(size + index, 0) : index; };
-    const int64_t first = from_front(start);
-    const int64_t last = std::min(from_front(end), size - 1);
-    if (first > last) return std::nullopt;
-    return bits::Range{first * unit, (last + 1) * unit - 1};
+    const IndexRange range = range_of_string(text.size() * 8 / unit, start, end);
+    if (range.count == 0) return std::nullopt;
+    return bits::Range{range.first * unit, (range.first + range.count) * unit - 1};
   }
 
   int64_t start = 0;

@@ -4,26 +4,13 @@
 
 #include "septet/base/errors/list.h"
 #include "septet/commands/call.h"
+#include "septet/commands/index_range.h"
 
 namespace septet {
 namespace {
 
-struct ListSlice {
-  size_t first = 0;
-  size_t count = 0;
-};
-
-// From `start` to `stop`, both included. Negative indexes count from the end.
-ListSlice slice_of_list(size_t list_size, int64_t start, int64_t stop) {
-  const auto size = static_cast<int64_t>(list_size);
-  const int64_t first = start < 0 ? std::max<int64_t>(size + start, 0) : start;
-  const int64_t last = stop < 0 ? size + stop : std::min(stop, size - 1);
-  if (first > last) return {};
-  return {static_cast<size_t>(first), static_cast<size_t>(last - first + 1)};
-}
-
 std::optional<size_t> index_in_list(size_t size, int64_t index) {
-  const ListSlice slice = slice_of_list(size, index, index);
+  const IndexRange slice = range_of_elements(size, index, index);
   return slice.count > 0 ? std::optional(slice.first) : std::nullopt;
 }
 
@@ -61,7 +48,7 @@ void lrange(Call& call) {
   const int64_t stop = call.args.next_integer();
   const auto list = call.db.read<List>(key);
   if (!list) return call.reply.array(0);
-  const ListSlice slice = slice_of_list(list->size(), start, stop);
+  const IndexRange slice = range_of_elements(list->size(), start, stop);
   Reply reply = call.reply;  // a local stays in registers while bytes are written
   reply.array(slice.count);
   list->for_each(slice.first, slice.count, [&](Bytes element) { reply.bulk(element); });
@@ -150,7 +137,7 @@ void ltrim(Call& call) {
   const int64_t stop = call.args.next_integer();
   if (auto list = call.db.write<List>(key)) {
     const size_t size = list->view().size();
-    const ListSlice kept = slice_of_list(size, start, stop);
+    const IndexRange kept = range_of_elements(size, start, stop);
     list->trim(kept.first, kept.count);
     list.changed("ltrim", size - kept.count);  // Redis announces it even if nothing went
   }

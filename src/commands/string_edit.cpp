@@ -4,6 +4,7 @@
 
 #include "septet/base/errors/string.h"
 #include "septet/commands/call.h"
+#include "septet/commands/index_range.h"
 #include "septet/values/string.h"
 
 namespace septet {
@@ -71,12 +72,8 @@ void getrange(Call& call) {
   const auto string = call.db.read<String>(key);
   const Bytes text = string ? string->bytes() : Bytes();
 
-  const auto size = static_cast<int64_t>(text.size());
-  const auto from_front = [&](int64_t index) { return index < 0 ? std::max<int64_t>(size + index, 0) : index; };
-  const int64_t first = from_front(start);
-  const int64_t last = std::min(from_front(end), size - 1);
-  const bool is_empty = first > last || (start < 0 && start > end);
-  call.reply.bulk(is_empty ? Bytes() : text.substr(first, last - first + 1));
+  const IndexRange range = start < 0 && start > end ? IndexRange() : range_of_string(text.size(), start, end);
+  call.reply.bulk(text.substr(range.first, range.count));
 }
 
 void setrange(Call& call) {

@@ -8,6 +8,7 @@
 
 #include "septet/base/errors/sorted_set.h"
 #include "septet/commands/call.h"
+#include "septet/commands/index_range.h"
 #include "septet/commands/services.h"
 #include "septet/commands/zset_reply.h"
 #include "septet/keyspace/keyspace.h"
@@ -67,10 +68,8 @@ class ZsetRange {
     if (const auto* scores = std::get_if<Ends<ScoreBound>>(&ends_)) return set.ranks_between(scores->low, scores->high);
     if (const auto* names = std::get_if<Ends<NameBound>>(&ends_)) return set.ranks_between(names->low, names->high);
     const auto& indexes = std::get<Ends<int64_t>>(ends_);
-    const auto size = static_cast<int64_t>(set.size());
-    const int64_t first = indexes.low < 0 ? std::max<int64_t>(indexes.low + size, 0) : indexes.low;
-    const int64_t last = indexes.high < 0 ? indexes.high + size : std::min(indexes.high, size - 1);
-    return first > last ? RankRange{} : slice_ranks({0, static_cast<size_t>(size)}, order_, first, last - first + 1);
+    const IndexRange range = range_of_elements(set.size(), indexes.low, indexes.high);
+    return slice_ranks({0, set.size()}, order_, range.first, range.count);
   }
 
  private:
