@@ -65,7 +65,11 @@ std::vector<SettingChange> read_setting_changes(Call& call) {
     const Bytes name = call.args.next();
     const Setting* setting = find_setting(name);
     if (setting == nullptr || (setting->flags & kFileOnly) != 0) refuse(errors::kUnknownSetting, name);
-    if ((setting->flags & kAtStartOnly) != 0) refuse(errors::kSettingRefused, name, "can't set immutable config");
+    // Restating a value changes nothing, and lets a tool put back all that CONFIG GET gave it.
+    if ((setting->flags & kAtStartOnly) != 0 &&
+        call.args.peek() != setting->codec.format(call.server.config.settings())) {
+      refuse(errors::kSettingRefused, name, "can't set immutable config");
+    }
     if ((setting->flags & kNamesFile) != 0 && !may_name_files) {
       refuse(errors::kSettingRefused, name, "can't set protected config");
     }

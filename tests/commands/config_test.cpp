@@ -30,6 +30,7 @@ TEST_F(ConfigTest, SetChangesAllOrNothing) {
 
 TEST_F(ConfigTest, SetChecksNamesBeforeValues) {
   EXPECT_EQ(run("CONFIG SET port x absent 1"), "-ERR Unknown option or number of arguments for CONFIG SET - 'absent'");
+  EXPECT_EQ(run("CONFIG SET daemonize no"), kOk);
   EXPECT_EQ(run("CONFIG SET port x Daemonize yes"), config_failure("Daemonize", "can't set immutable config"));
   EXPECT_EQ(run("CONFIG SET port x PORT 1"), config_failure("PORT", "duplicate parameter"));
   EXPECT_EQ(run("CONFIG SET port 1 maxclients"), "-ERR syntax error");
