@@ -28,7 +28,8 @@ void Scheduler::arm(Millis due) {
     armed_for_ = due;
     work_timer_.expires_after(std::chrono::microseconds((due + 1) * 1000 - now_micros));
     work_timer_.async_wait([this](const asio::error_code& error) {
-      if (!error) run_slice();
+      // A timer that had already fired cannot be cancelled, and a posted slice may have replaced it.
+      if (!error && armed_for_ != INT64_MIN) run_slice();
     });
   } else {
     // A tick sets the timer when it is near. So a step of the wall clock is noticed, too.
