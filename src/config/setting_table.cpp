@@ -6,6 +6,7 @@
 namespace septet {
 namespace {
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): an argument, never an operand
 #define FIELD(member)                 \
   +[](Settings & settings) -> auto& { \
     return settings.member;           \

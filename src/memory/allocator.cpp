@@ -60,7 +60,8 @@ void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
 }
 
 size_t usable_large_size(size_t size) {
- return size <= kLargestSlot ? SlabAllocator::slot_size(size) : heap::usable_size(size, kWordAlignment); }
+  return size <= kLargestSlot ? SlabAllocator::slot_size(size) : heap::usable_size(size, kWordAlignment);
+}
 
 void* allocate_lines(size_t size) { return allocate_large(size, kCacheLine); }
 

@@ -27,8 +27,9 @@ Pools common_pools() {
 
 // These give every family missing keys, and keys of the wrong type.
 const Template kDisturbances[] = {
-    {"DEL <key> <key> <key>"}, {"DEL <key> <key> <key>"},  {"SET <key> text"}, {"RPUSH <key> one two"},
-    {"SADD <key> 1 two"},      {"ZADD <key> 0 one 0 two"},  // ranges by name are defined only for equal scores
+    {"DEL <key> <key> <key>"}, {"DEL <key> <key> <key>"}, {"SET <key> text"},         {"RPUSH <key> one two"},
+    {"HSET <key> one two"},    {"SADD <key> 1 two"},      {"ZADD <key> 0 one 0 two"},  // ranges by name are defined
+                                                                                       // only for equal scores
 };
 
 bool take_prefix(Bytes& rest, Bytes prefix) {
