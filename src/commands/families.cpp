@@ -13,6 +13,9 @@
   FAMILY(zset_range_commands)           \
   FAMILY(zset_algebra_commands)         \
   FAMILY(zset_pop_commands)             \
+  FAMILY(geo_commands)                  \
+  FAMILY(geo_search_commands)           \
+  FAMILY(hyperloglog_commands)          \
   FAMILY(bitmap_commands)               \
   FAMILY(list_commands)                 \
   FAMILY(list_pop_commands)             \

@@ -12,8 +12,7 @@ namespace {
 // theirs, so that users written for Redis load unchanged.
 constexpr Bytes kOtherRedisCommands =
     "asking bgrewriteaof bgsave cluster debug dump eval eval_ro evalsha evalsha_ro failover fcall fcall_ro function "
-    "geoadd geodist geohash geopos georadius georadius_ro georadiusbymember georadiusbymember_ro geosearch "
-    "geosearchstore lastsave migrate module pfadd pfcount pfdebug pfmerge pfselftest psync readonly readwrite "
+    "lastsave migrate module pfdebug pfselftest psync readonly readwrite "
     "replconf replicaof restore restore-asking role save script slaveof sync wait waitaof xack xadd xautoclaim xclaim "
     "xdel xgroup xinfo xlen xpending xrange xread xreadgroup xrevrange xsetid xtrim";
 

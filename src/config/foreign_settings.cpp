@@ -156,10 +156,6 @@ void add_append_only_file(ForeignTable& table) {
       {"aof-timestamp-enabled", "no"}, {"aof-rewrite-incremental-fsync", "yes"}});
 }
 
-void add_scripts_and_later_types(ForeignTable& table) {
-  table.ignore("this version has no HyperLogLog", {{"hll-sparse-max-bytes", "3000"}});
-}
-
 void add_replication(ForeignTable& table) {
   constexpr Bytes kNoReplication = "this version has no replication";
   table.refuse("replicaof", "slaveof", kAtStartOnly | kManyWords, {"", "no one"}, kNoReplication);
@@ -189,7 +185,6 @@ std::span<const Setting> foreign_settings() {
     add_cluster_modules_and_rdma(table);
     add_snapshots(table);
     add_append_only_file(table);
-    add_scripts_and_later_types(table);
     add_replication(table);
     return table.rows;
   }();

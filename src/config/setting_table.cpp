@@ -158,6 +158,8 @@ std::vector<Setting> make_settings() {
      "Longest field or value in a packed hash"},
     {"list-max-listpack-size", "list-max-ziplist-size", 0, integer(FIELD(keyspace.packing.list_size), INT_MIN, INT_MAX),
      "Elements in a list's chunk, or -1 to -5 for chunks of 4 KiB to 64 KiB"},
+    {"hll-sparse-max-bytes", "", 0, size(FIELD(keyspace.packing.sparse_hyperloglog_bytes)),
+     "Largest sparse HyperLogLog"},
     {"set-max-intset-entries", "", 0, size(FIELD(keyspace.packing.set_integers)),
      "Most members in a packed set of integers"},
     {"set-max-listpack-entries", "", 0, size(FIELD(keyspace.packing.set_entries)), "Most members in a packed set"},

@@ -9,10 +9,9 @@ void Reply::boolean(bool value) {
   output_->append(value ? "#t\r\n" : "#f\r\n");
 }
 
-void Reply::real(double value) {
-  const NumberText text(value);
-  if (!is_resp3()) return bulk(text.view());
-  line(',', text.view());
+void Reply::real_digits(Bytes digits) {
+  if (!is_resp3()) return bulk(digits);
+  line(',', digits);
 }
 
 void Reply::big_number(Bytes digits) {

@@ -80,6 +80,19 @@ TEST_F(EffectsTest, StreamEffectsDependOnNeitherClockNorChunks) {
   EXPECT_EQ(effects_of("XREADGROUP GROUP g a STREAMS s 0"), "");
 }
 
+TEST_F(EffectsTest, CountThatFillsItsCacheIsAnEffect) {
+  EXPECT_EQ(effects_of("PFADD h a"), "PFADD h a");
+  EXPECT_EQ(effects_of("PFCOUNT h"), "PFCOUNT h");
+  EXPECT_EQ(effects_of("PFCOUNT h"), "");
+}
+
+TEST_F(EffectsTest, SearchThatChoosesAmongPlacesStoresItsChoice) {
+  run("GEOADD g 0 0 a");
+  EXPECT_EQ(effects_of("GEORADIUS g 0 0 1 km"), "");
+  EXPECT_EQ(effects_of("GEORADIUS g 0 0 1 km STORE d"), "GEORADIUS g 0 0 1 km STORE d");
+  EXPECT_EQ(effects_of("GEORADIUS g 0 0 1 km STORE d COUNT 1 ANY"), "MULTI; DEL d; ZADD d 3377699720527872 a; EXEC");
+}
+
 TEST_F(EffectsTest, ServedWaiterFollowsThePush) {
   connect().run("BLPOP other l 0");
   EXPECT_EQ(effects_of("RPUSH l a"), "RPUSH l a; lpop l");
@@ -133,6 +146,7 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
     if (name == "group") return one_of({"1", "1", "1", "2"});
     if (name == "id" && command.name == "xadd") return one_of({"0-*", "1-*", "2", "3"});
     if (name == "id") return one_of({"0", "0-1", "1", "2", "3", ">", ">"});
+    if (name == "radius" || name == "width" || name == "height") return one_of({"1", "200"});
     if (name == "encoding") return "u8";
     if (name == "pattern") return one_of({"string*", "hash*->1", "#"});
     if (name == "min") return one_of({"1", "-"});

@@ -27,7 +27,8 @@ class Reply {
   void null() { output_->append(is_resp3() ? "_\r\n" : Bytes("$-1\r\n")); }
   void null_array() { output_->append(is_resp3() ? "_\r\n" : Bytes("*-1\r\n")); }
   void boolean(bool value);
-  void real(double value);
+  void real(double value) { real_digits(NumberText(value).view()); }
+  void real_digits(Bytes digits);
   void big_number(Bytes digits);
   // Prose for people, such as INFO.
   void verbatim(Bytes text, Bytes format = "txt");

@@ -51,6 +51,7 @@ class SortedSetView {
   std::optional<double> score(const Key& member) const;
   std::optional<Standing> standing(const Key& member) const;
 
+  size_t count_below(double score, bool or_equal) const;
   RankRange ranks_between(ScoreBound min, ScoreBound max) const;
   RankRange ranks_between(NameBound min, NameBound max) const;
 
@@ -65,7 +66,6 @@ class SortedSetView {
   Scored random_member(Random& random) const;
 
  private:
-  size_t count_below(double score, bool or_equal) const;
   size_t count_below(NameBound bound, bool or_equal) const;
 
   const ValkeyObject* object_;
