@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import random
 import statistics
 import subprocess
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from contextlib import ExitStack
 
 from .data import sets
 from .group import Figures
-from .harness import Server
+from .harness import Server, encode
 
 
 def cpu_per_request(
@@ -67,6 +68,24 @@ def types_speed(commands: list[str]) -> list[Figures]:
         "XRANGE of 100 (ns)": (16, 16_000, "XRANGE x - + COUNT 100"),
     }
     return cpu_per_request(commands, rows, lambda server: None)
+
+
+def add_places(server: Server) -> None:
+    """500K places over 2 by 2 degrees: about 50 within a kilometer of any point."""
+    draw = random.Random(1).uniform
+    server.client.load(encode("GEOADD", "g", draw(9, 11), draw(49, 51), f"place:{i:012}") for i in range(500_000))
+
+
+def hll_geo_speed(commands: list[str]) -> list[Figures]:
+    """redis-benchmark cannot draw positions, so searches start from random members."""
+    search = "-r 500000 GEOSEARCH g FROMMEMBER place:__rand_int__ BYRADIUS"
+    rows = {
+        "PFADD, dense (ns)": (128, 640_000, "-r 100000000 PFADD dense e:__rand_int__"),
+        "PFADD, sparse with 1,000 elements (ns)": (128, 128_000, "-r 1000 PFADD sparse e:__rand_int__"),
+        "GEOSEARCH, 50 of 500K places (ns)": (16, 16_000, f"{search} 1 km"),
+        "GEOSEARCH, nearest 10 of 450 (ns)": (16, 4_000, f"{search} 3 km ASC COUNT 10 WITHDIST"),
+    }
+    return cpu_per_request(commands, rows, add_places)
 
 
 def evict_speed(commands: list[str]) -> list[Figures]:
