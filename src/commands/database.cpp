@@ -2,7 +2,8 @@
 
 #include "septet/base/errors/key.h"
 #include "septet/commands/database_index.h"
-#include "septet/commands/services.h"
+#include "septet/commands/persistence.h"
+#include "septet/config/config.h"
 #include "septet/keyspace/keyspace.h"
 
 namespace septet {
@@ -25,6 +26,10 @@ void flushdb(Call& call) {
 void flushall(Call& call) {
   skip_flush_mode(call.args);
   call.server.keyspace.flush_all();
+  // Otherwise a crash would bring the keys back, until some rule came due.
+  if (!call.server.config.settings().snapshots.rules.empty() && !call.server.persistence.loading.is_active()) {
+    call.server.persistence.saver.schedule();
+  }
   call.reply.ok();
 }
 

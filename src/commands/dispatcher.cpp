@@ -5,6 +5,7 @@
 #include "septet/commands/access.h"
 #include "septet/commands/client_modes.h"
 #include "septet/commands/client_state.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -141,7 +142,9 @@ void Dispatcher::serve_blocked_clients() {
     return false;
   }
   if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command, words)) return false;
-  if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
+  if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) {
+    return !client.has(Client::kUnderPersistence) || !services_.persistence.postpone_if_owed(client, *command, words);
+  }
   queue(client, *command, words);
   return false;
 }
@@ -182,6 +185,9 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   // A pause stops eviction, so a write is judged when it comes again after the pause.
   if (!client.has(Client::kUnderPause) && !has_room_for(request_flags(services_, client, *command, words))) {
     return std::string(errors::kOutOfMemory);
+  }
+  if (client.has(Client::kUnderPersistence)) {
+    if (auto objection = services_.persistence.find_objection(client, *command, words)) return objection;
   }
   return find_mode_objection(client, *command);
 }

@@ -6,6 +6,7 @@
 #include "septet/commands/families.h"
 #include "septet/commands/info.h"
 #include "septet/commands/latency_monitor.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/pipeline.h"
 #include "septet/commands/renaming.h"
 #include "septet/commands/script_state.h"
@@ -28,11 +29,13 @@
 namespace septet {
 
 struct Engine::Parts {
-  Parts(Clock& wall_clock, Config& settings, Host& process) : clock(wall_clock), config(settings), host(process) {}
+  Parts(Clock& wall_clock, Config& settings, Host& process, FileSystem& file_system)
+      : clock(wall_clock), config(settings), host(process), files(file_system) {}
 
   Clock& clock;
   Config& config;
   Host& host;
+  FileSystem& files;
   ServerStats stats;
   Vitals vitals{clock};
   Info info{services};
@@ -43,7 +46,10 @@ struct Engine::Parts {
   Users users;
   Clients clients{config.settings(), clock};
   ScriptState script;
-  Evictor evictor{keyspace, [this] { return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes; }};
+  Evictor evictor{keyspace, [this] {
+                    return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes +
+                           persistence.held_bytes();
+                  }};
   Compactor compactor{keyspace};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
@@ -77,16 +83,19 @@ struct Engine::Parts {
       .tracking = tracking,
       .monitors = monitors,
       .script = script,
+      .persistence = persistence,
       .commands = commands,
       .dispatcher = dispatcher,
   };
+  Persistence persistence{services, files};
   Dispatcher dispatcher{services};
   Pipeline pipeline{services};
   Pipeline busy_pipeline{services};  // for while the other is inside a script
 };
 
-Engine::Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families)
-    : parts_(std::make_unique<Parts>(clock, config, host)) {
+Engine::Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families,
+               FileSystem& files)
+    : parts_(std::make_unique<Parts>(clock, config, host, files)) {
   add_command_families(parts_->commands);
   for (const CommandFamily& family : more_families) parts_->commands.add(family);
   rename_commands(parts_->commands, config.settings());
@@ -126,8 +135,8 @@ Millis Engine::next_work() const {
   if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
   // Compaction is never urgent, so it takes one slice a millisecond at most.
   const Millis compaction = parts_->compactor.is_running() ? parts_->clock.now() : kNever;
-  return std::min(
-      {parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(), compaction});
+  return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(),
+                   compaction, parts_->persistence.next_work()});
 }
 
 void Engine::work(Budget& budget) {
@@ -136,10 +145,12 @@ void Engine::work(Budget& budget) {
   parts_->pause.end_if_due(parts_->clock.now());
   parts_->blocked.time_out_due(parts_->clock.now(),
                                [&](const Client& client) { count_ended_wait(services(), client, false); });
+  parts_->persistence.work_before_others(budget);
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
   parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
   parts_->latency.time("eviction-cycle", [&] { parts_->evictor.run(budget); });
   parts_->latency.time("active-defrag-cycle", [&] { parts_->compactor.run(budget); });
+  parts_->persistence.work(budget);
   parts_->dispatcher.start_timing();
   parts_->dispatcher.serve_blocked_clients();
   parts_->tracking.shrink(budget);
@@ -153,6 +164,7 @@ void Engine::tick() {
   parts_->vitals.sample_memory();
   parts_->clients.limits().patrol();
   parts_->compactor.review();
+  parts_->persistence.tick();
 }
 
 }  // namespace septet

@@ -33,6 +33,9 @@
   FAMILY(expire_commands)               \
   FAMILY(key_scan_commands)             \
   FAMILY(sort_commands)                 \
+  FAMILY(dump_commands)                 \
+  FAMILY(migrate_commands)              \
+  FAMILY(saving_commands)               \
   FAMILY(database_commands)             \
   FAMILY(transaction_commands)          \
   FAMILY(connection_commands)           \

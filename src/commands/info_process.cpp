@@ -60,16 +60,6 @@ void info_sections::server(InfoText& info, Services& services) {
   info.field("io_threads_active", 0);
 }
 
-void info_sections::persistence(InfoText& info, Services& services) {
-  info.field("loading", 0);
-  info.field("async_loading", 0);
-  info.field("rdb_changes_since_last_save", services.keyspace.changes());
-  info.field("rdb_bgsave_in_progress", 0);
-  info.field("aof_enabled", 0);
-  info.field("aof_rewrite_in_progress", 0);
-  info.field("aof_rewrite_scheduled", 0);
-}
-
 void info_sections::replication(InfoText& info, Services& /*services*/) {
   info.field("role", "master");
   info.field("connected_slaves", 0);

@@ -4,11 +4,13 @@
 #include <chrono>
 #include <thread>
 
+#include "septet/base/errors/persistence.h"
 #include "septet/base/log.h"
 #include "septet/commands/call.h"
 #include "septet/commands/host.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/script_state.h"
-#include "septet/commands/services.h"
+#include "septet/config/snapshot_settings.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
 
@@ -24,16 +26,16 @@ void server_time(Call& call) {
 }
 
 void shut_down(Call& call) {
+  // A shutdown never waits for anything that could be aborted.
+  if (call.args.left() == 1 && call.args.take("abort")) refuse(errors::kNoShutdownToAbort);
+  ShutdownOptions options;
+  while (!call.args.done()) {
+    if (!options.take(call.args.next()) || (options.save && options.no_save)) refuse(errors::kSyntax);
+  }
   // What a script has half done must not be saved.
-  const Words words = call.args.words();
-  const auto is_nosave = [](const Word& word) { return is_word(word.text, "nosave"); };
-  if (call.server.script.is_busy() && std::none_of(words.begin(), words.end(), is_nosave)) {
-    refuse(call.server.script.busy_error);
-  }
-  while (call.args.take("nosave") || call.args.take("now") || call.args.take("force")) {
-  }
-  call.args.expect_done();
+  if (call.server.script.is_busy() && !options.no_save) refuse(call.server.script.busy_error);
   log::notice("Shutting down at the request of {}", call.client.peer.address);
+  if (!call.server.persistence.prepare_to_stop(options)) refuse(errors::kShutdownFailed);
   call.client.set(Client::kCloseAfterReply, true);
   call.server.host.shut_down();
 }
@@ -41,6 +43,33 @@ void shut_down(Call& call) {
 void debug_sleep(Call& call) {
   constexpr double kLongestSleep = 86'400;
   std::this_thread::sleep_for(std::chrono::duration<double>(std::clamp(call.args.next_double(), 0.0, kLongestSleep)));
+  call.reply.ok();
+}
+
+void debug_reload(Call& call) {
+  bool saves = true;
+  bool flushes = true;
+  bool merges = false;
+  while (!call.args.done()) {
+    if (call.args.take("nosave")) {
+      saves = false;
+    } else if (call.args.take("noflush")) {
+      flushes = false;
+    } else if (call.args.take("merge")) {
+      merges = true;
+    } else {
+      refuse(errors::kReloadOptions);
+    }
+  }
+  Persistence& persistence = call.server.persistence;
+  if (persistence.loading.is_active()) refuse(errors::kLoadingData);
+  if (saves && !persistence.saver.save()) refuse(errors::kSaveFailed);
+  try {
+    persistence.reload(flushes, merges);
+  } catch (const LoadError& error) {
+    log::warning("DEBUG RELOAD failed: {}", error.what());
+    refuse(errors::kReloadFailed);
+  }
   call.reply.ok();
 }
 
@@ -55,6 +84,8 @@ constexpr uint64_t kDebugs = kAdmin | kNoScript | kLoading | kStale | kProtected
 constexpr Command kDebugSubcommands[] = {
     {.name = "sleep", .run = debug_sleep, .arity = 3, .flags = kDebugs, .usage = "seconds",
      .summary = "Stops the whole server for a while."},
+    {.name = "reload", .run = debug_reload, .arity = -2, .flags = kDebugs, .usage = "[MERGE] [NOFLUSH] [NOSAVE]",
+     .summary = "Saves the dump file, deletes all keys, and loads the file."},
     {.name = "set-active-expire", .run = debug_set_active_expire, .arity = 3, .flags = kDebugs, .usage = "enabled",
      .summary = "Turns background expiry off (0) or on (1)."},
 };
@@ -63,8 +94,8 @@ constexpr Command kServerCommands[] = {
     {.name = "time", .run = server_time, .arity = 1, .flags = kLoading | kStale | kFast,
      .summary = "Returns the server's clock."},
     {.name = "shutdown", .run = shut_down, .arity = -1,
-     .flags = kAdmin | kNoScript | kLoading | kStale | kNoMulti | kAllowBusy, .usage = "[NOSAVE] [NOW] [FORCE]",
-     .summary = "Stops the server."},
+     .flags = kAdmin | kNoScript | kLoading | kStale | kNoMulti | kAllowBusy, .usage = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]",
+     .summary = "Saves if there is a save rule, and stops the server."},
     {.name = "debug", .arity = -2, .flags = kDebugs, .summary = "Tools for testing.",
      .subcommands = kDebugSubcommands},
 };

@@ -93,6 +93,7 @@ void add_internals(ForeignTable& table) {
   table.ignore("it is obsolete in Redis too", {
       {"list-max-ziplist-entries", "512", kFileOnly}, {"list-max-ziplist-value", "64", kFileOnly},
       {"lua-replicate-commands", "yes", kFileOnly}});
+  table.ignore("every file and payload is checked in full", {{"sanitize-dump-payload", "no", kAnyText}});
   table.ignore("it serves to debug Redis itself", {
       {"crash-log-enabled", "yes"}, {"crash-memcheck-enabled", "yes"}, {"use-exit-on-panic", "no"},
       {"watchdog-period", "0"}, {"enable-debug-assert", "no"}, {"debug-context", ""}, {"key-load-delay", "0"},
@@ -134,18 +135,6 @@ void add_cluster_modules_and_rdma(ForeignTable& table) {
   table.ignore(kNoRdma, {{"rdma-bind", "", kAnyText}, {"rdma-rx-size", "1048576"}, {"rdma-completion-vector", "-1"}});
 }
 
-void add_snapshots(ForeignTable& table) {
-  constexpr Bytes kNoSnapshots = "this version neither saves nor loads snapshots, so data is lost when it stops";
-  table.refuse("save", "", kManyWords, {""}, kNoSnapshots);
-  for (const Bytes name : {"shutdown-on-sigint", "shutdown-on-sigterm"}) {
-    table.refuse(name, "", kManyWords, {"default", "nosave", "now", "force"}, kNoSnapshots);
-  }
-  table.ignore(kNoSnapshots, {
-      {"dbfilename", "dump.rdb", kNamesFile}, {"rdbcompression", "yes"}, {"rdbchecksum", "yes", kAtStartOnly},
-      {"stop-writes-on-bgsave-error", "yes"}, {"rdb-save-incremental-fsync", "yes"}, {"rdb-del-sync-files", "no"},
-      {"sanitize-dump-payload", "no", kAnyText}});
-}
-
 void add_append_only_file(ForeignTable& table) {
   constexpr Bytes kNoLog = "this version has no append-only file";
   table.refuse("appendonly", "", 0, {"no"}, kNoLog);
@@ -171,6 +160,7 @@ void add_replication(ForeignTable& table) {
       {"repl-backlog-size", "1048576"}, {"repl-backlog-ttl", "3600"}, {"repl-disable-tcp-nodelay", "no"},
       {"repl-diskless-sync", "yes"}, {"repl-diskless-sync-delay", "5"}, {"repl-diskless-sync-max-replicas", "0"},
       {"repl-diskless-load", "disabled"}, {"dual-channel-replication-enabled", "no"},
+      {"rdb-del-sync-files", "no"},
       {"propagation-error-behavior", "ignore"}, {"shutdown-timeout", "10"}, {"tls-replication", "no"},
       {"tls-client-cert-file", ""}, {"tls-client-key-file", ""}, {"tls-client-key-file-pass", "", kSecret}});
 }
@@ -183,7 +173,6 @@ std::span<const Setting> foreign_settings() {
     ForeignTable table;
     add_internals(table);
     add_cluster_modules_and_rdma(table);
-    add_snapshots(table);
     add_append_only_file(table);
     add_replication(table);
     return table.rows;

@@ -19,7 +19,12 @@ namespace septet {
 
 [[gnu::noinline]] void Database::expire(const Key& key, ValkeyObject* object) {
   ++common_.stats.expired_keys;
-  WriteHandle(*this, key, object).remove(kExpired);
+  drop(key, object, kExpired);
+}
+
+void Database::drop(const Key& key, ValkeyObject* object, Event event) {
+  if (common_.is_frozen(tables_, *object)) object->set_snapshot_mark(common_.snapshot_mark);
+  WriteHandle(*this, key, object).remove(event);
 }
 
 const ValkeyObject* Database::random_key() {

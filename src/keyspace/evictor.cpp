@@ -105,7 +105,7 @@ bool Evictor::evict_earliest() {
 
 void Evictor::evict(Database& db, ValkeyObject* object, uint64_t hash) {
   ++keyspace_.stats().evicted_keys;
-  WriteHandle(db, {object->key(), hash}, object).remove(kEvicted);
+  db.drop({object->key(), hash}, object, kEvicted);
 }
 
 bool Evictor::is_still_idle(const Candidate& candidate) const {

@@ -10,6 +10,7 @@ Millis ExpiringHashes::ByEarliestField::deadline(const ValkeyObject* hash) {
 
 void ExpiringHashes::add(ValkeyObject* hash, Millis earliest, FieldExpiryMode mode) {
   ++size_;
+  if (hash->type() == Type::kHash) ++plain_count_;
   if (mode == FieldExpiryMode::kSort) return index_.insert(hash);
   search_.earliest = std::min(search_.earliest, earliest);
   search_.earliest_in_pass = std::min(search_.earliest_in_pass, earliest);
@@ -17,11 +18,13 @@ void ExpiringHashes::add(ValkeyObject* hash, Millis earliest, FieldExpiryMode mo
 
 void ExpiringHashes::remove(const ValkeyObject* hash, Millis earliest, FieldExpiryMode mode) {
   --size_;
+  if (hash->type() == Type::kHash) --plain_count_;
   if (mode == FieldExpiryMode::kSort) index_.erase(hash, earliest);
 }
 
 void ExpiringHashes::swap(ExpiringHashes& other) noexcept {
   std::swap(size_, other.size_);
+  std::swap(plain_count_, other.plain_count_);
   index_.swap(other.index_);
   std::swap(search_, other.search_);
 }

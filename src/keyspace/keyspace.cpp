@@ -24,7 +24,10 @@ void Keyspace::detach(Database& db) {
   common_.changes += db.size();
   auto detached = std::make_unique<KeyTables>();
   detached->swap(db.tables_);
-  common_.reclaimer.add(std::move(detached));
+  if (detached->saved_as < 0) return common_.reclaimer.add(std::move(detached));
+  follow_for_snapshot(*detached);
+  TablesToSave& entry = tables_to_save_[detached->saved_as];
+  entry.detached = std::move(detached);
 }
 
 void Keyspace::swap(Database& one, Database& other) {
@@ -35,6 +38,8 @@ void Keyspace::swap(Database& one, Database& other) {
     observer.replacing(other, &one);
   });
   one.tables_.swap(other.tables_);
+  follow_for_snapshot(one.tables_);
+  follow_for_snapshot(other.tables_);
 }
 
 void Keyspace::expire_due(Budget& budget) {
@@ -60,6 +65,35 @@ void Keyspace::pay_share(size_t commands) {
 void Keyspace::begin_snapshot(SnapshotSink& sink) {
   common_.snapshot = &sink;
   common_.snapshot_mark = !common_.snapshot_mark;
+  tables_to_save_.resize(databases_.size());
+  for (const std::unique_ptr<Database>& db : databases_) {
+    db->tables_.saved_as = db->index();
+    follow_for_snapshot(db->tables_);
+  }
+}
+
+void Keyspace::end_snapshot() {
+  for (size_t index = 0; index < tables_to_save_.size(); ++index) finish_saving(index);
+  common_.snapshot = nullptr;
+  common_.snapshot_holds_expiry = false;
+}
+
+void Keyspace::follow_for_snapshot(KeyTables& tables) {
+  if (tables.saved_as >= 0) tables_to_save_[tables.saved_as].tables = &tables;
+}
+
+void Keyspace::finish_saving(size_t index) {
+  TablesToSave entry = std::exchange(tables_to_save_[index], {});
+  if (entry.tables != nullptr) entry.tables->saved_as = -1;
+  if (entry.detached != nullptr) common_.reclaimer.add(std::move(entry.detached));
+}
+
+void Keyspace::release_saved(SharedObject object) {
+  auto* saved = const_cast<ValkeyObject*>(object.release());
+  mark_saved(*saved);
+  std::vector<std::unique_ptr<Disposable>> large_values;
+  scrap_object(saved, large_values);
+  for (std::unique_ptr<Disposable>& value : large_values) common_.reclaimer.add(std::move(value));
 }
 
 }  // namespace septet

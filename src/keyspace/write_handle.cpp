@@ -18,7 +18,7 @@ bool is_empty_collection(const ValkeyObject& object) {
 WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object, Listing listing)
     : ObjectEditor(key.name, object), db_(db), key_(key), is_announced_(object != nullptr) {
   if (object == nullptr) return;
-  db.common_.settle(db, *object);
+  db.common_.settle(db.tables_, *object);
   listed_under_ = earliest_field_deadline(*object);
   if (listed_under_ != kNoDeadline && listing == Listing::kDropped) unlist_hash(object);
 }
@@ -84,6 +84,19 @@ void WriteHandle::store(OwnedObject source, Event event, uint64_t count) {
   if (lru != 0) object_->set_lru(lru);  // a renamed key keeps its history; a built value has none
   set_deadline(deadline);
   changed(event, count);
+}
+
+void WriteHandle::adopt(OwnedObject object) {
+  if (exists()) {
+    unlink();
+    destroy();
+  }
+  object_ = object.release();
+  object_->set_snapshot_mark(db_.common_.snapshot_mark);
+  db_.tables_.keys.insert(object_, key_.hash);
+  if (!object_->has_deadline()) return;
+  db_.tables_.add_deadline(object_);
+  db_.common_.expect_deadline(object_->deadline());
 }
 
 const PackingLimits& WriteHandle::packing_limits() const { return db_.common_.options.packing; }

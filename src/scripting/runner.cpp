@@ -6,6 +6,7 @@
 #include "septet/commands/access.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/host.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -208,6 +209,9 @@ std::string ScriptRunner::find_objection(const CommandEntry* command, Words word
   // A script that has begun to write is not stopped half-way.
   if (run_->is_out_of_memory && !run_->has_written && (command->flags & kDenyOom) != 0) {
     return std::string(errors::kOutOfMemory);
+  }
+  if (run_->call.client.has(Client::kUnderPersistence) && !run_->has_written && (command->flags & kWrite) != 0) {
+    return services_.persistence.find_objection(run_->call.client, *command, words).value_or("");
   }
   return {};
 }

@@ -110,6 +110,7 @@ void Daemon::go_to_background() {
 
 // As in Redis, a failure is only a warning: its stock file names a folder that only root may write to.
 void Daemon::write_pid_file() {
+  if (settings_.pid_file.empty()) return;
   const std::string path = resolve_path(working_folder(settings_), settings_.pid_file);
   if (std::ofstream(path) << getpid() << '\n' << std::flush) {
     written_pid_file_ = path;
@@ -119,7 +120,6 @@ void Daemon::write_pid_file() {
 }
 
 void Daemon::announce_ready() {
-  if (!settings_.pid_file.empty()) write_pid_file();
   log::notice("Ready to accept connections");
   if (supervisor_ == Supervisor::kSystemd) notify_systemd("STATUS=Ready to accept connections\nREADY=1\n");
   if (supervisor_ == Supervisor::kUpstart) raise(SIGSTOP);

@@ -7,6 +7,7 @@
 
 #include "septet/base/version.h"
 #include "septet/commands/host.h"
+#include "septet/commands/persistence.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
@@ -24,14 +25,20 @@ class Server final : Host {
   Server(Config& config, Daemon& daemon) : config_(config), daemon_(daemon) {
     listeners_.emplace(loop_, connections_, config.settings());
     config.on_change([this](const Settings& before) { follow_addresses(before); });
-    signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
-      log::notice("Shutting down on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
-      shut_down();
-    });
+    await_signal();
   }
 
   [[noreturn]] void run() {
-    loop_.run();
+    daemon_.write_pid_file();
+    try {
+      engine_.services().persistence.load_at_start([this] { daemon_.announce_ready(); });
+      scheduler_.update();
+      loop_.run();
+    } catch (const LoadError& error) {
+      if (!config_.settings().log_file.empty()) log::warning("Cannot start: {}", error.what());
+      fmt::print(stderr, "septet-server: {}\n", error.what());
+      finish(EXIT_FAILURE);
+    }
     finish();
   }
 
@@ -51,11 +58,22 @@ class Server final : Host {
     if (loop_.stopped()) finish();
   }
 
-  [[noreturn]] void finish() {
+  [[noreturn]] void finish(int status = EXIT_SUCCESS) {
     listeners_.reset();
     daemon_.announce_stop();
     // Leaves the keys to the system, which frees them far quicker than their destructors would.
-    std::exit(EXIT_SUCCESS);
+    std::exit(status);
+  }
+
+  void await_signal() {
+    signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
+      log::notice("Shutting down on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
+      const SnapshotSettings& settings = config_.settings().snapshots;
+      if (engine_.services().persistence.prepare_to_stop(signal == SIGINT ? settings.on_sigint : settings.on_sigterm)) {
+        return shut_down();
+      }
+      await_signal();
+    });
   }
 
   void follow_addresses(const Settings& before) {
@@ -101,7 +119,6 @@ void run_server(Config& config) {
     if (!config.settings().log_file.empty()) log::warning("Cannot start: {}", error.what());
     throw;
   }
-  daemon.announce_ready();
   server->run();
 }
 

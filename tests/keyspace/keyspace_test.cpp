@@ -99,7 +99,8 @@ TEST_F(KeyspaceTest, SuspendedDeletionHidesADueKey) {
 
 TEST_F(KeyspaceTest, SnapshotGetsEachOldKeyOnceBeforeItChanges) {
   struct Recorder final : SnapshotSink {
-    void save(const Database& /*db*/, const ValkeyObject& object) override { saved += StringView(object).bytes(); }
+    void save(int /*db*/, const ValkeyObject& object) override { saved += StringView(object).bytes(); }
+    bool save_later(int /*db*/, const ValkeyObject& /*object*/) override { return false; }
     std::string saved;
   } recorder;
   set("a", "a1 ");
@@ -110,7 +111,9 @@ TEST_F(KeyspaceTest, SnapshotGetsEachOldKeyOnceBeforeItChanges) {
   set("a", "a3 ");
   set("d", "d1 ");
   remove("b");
-  db_.tables().keys.for_each([&](ValkeyObject* object) { keyspace_.settle(db_, *object); });
+  db_.tables().keys.for_each([&](ValkeyObject* object) {
+    if (keyspace_.is_owed(*object)) recorder.save(0, *object);
+  });
   keyspace_.end_snapshot();
   EXPECT_EQ(recorder.saved, "a1 b1 c1 ");
 }

@@ -112,8 +112,15 @@ class TestClient final : public Link {
 // Runs commands in process, on a fake clock.
 class CommandTest : public testing::Test, public Host {
  protected:
-  explicit CommandTest(Settings settings = debuggable_settings(), std::span<const CommandFamily> more_families = {})
-      : config_(std::move(settings)), engine_(clock_, config_, *this, more_families) {}
+  explicit CommandTest(Settings settings = debuggable_settings(), std::span<const CommandFamily> more_families = {},
+                       FileSystem& files = system_files())
+      : config_(without_stray_saves(std::move(settings))), engine_(clock_, config_, *this, more_families, files) {}
+
+  // Only a test that names a folder saves by rule.
+  static Settings without_stray_saves(Settings settings) {
+    if (settings.directory.empty()) settings.snapshots.rules.clear();
+    return settings;
+  }
 
   static Settings debuggable_settings() {
     Settings settings;

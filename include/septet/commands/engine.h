@@ -5,16 +5,18 @@
 #include "septet/base/budget.h"
 #include "septet/commands/command.h"
 #include "septet/commands/services.h"
+#include "septet/persistence/file_system.h"
 #include "septet/session/client.h"
 
 namespace septet {
 
 // The whole server apart from its sockets and timers: it owns the services, and turns clients' input
-// into their output. Tests drive it in process. The clock, the config and the host outlive it.
+// into their output. Tests drive it in process. All that it is given outlives it.
 class Engine {
  public:
   // `more_families` are those of the layers above.
-  Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families = {});
+  Engine(Clock& clock, Config& config, Host& host, std::span<const CommandFamily> more_families = {},
+         FileSystem& files = system_files());
   ~Engine();
 
   Services& services();

@@ -7,7 +7,6 @@ namespace septet::info_sections {
 
 // info_process.cpp
 void server(InfoText& info, Services& services);
-void persistence(InfoText& info, Services& services);
 void replication(InfoText& info, Services& services);
 void cpu(InfoText& info, Services& services);
 void modules(InfoText& info, Services& services);
@@ -19,6 +18,9 @@ void stats(InfoText& info, Services& services);
 void command_stats(InfoText& info, Services& services);
 void error_stats(InfoText& info, Services& services);
 void latency_stats(InfoText& info, Services& services);
+
+// info_persistence.cpp
+void persistence(InfoText& info, Services& services);
 
 // info_data.cpp
 void memory(InfoText& info, Services& services);

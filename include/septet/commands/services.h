@@ -20,6 +20,7 @@ class Vitals;
 class Users;
 class Monitors;
 class Pause;
+class Persistence;
 class PostponedClients;
 class PubSub;
 class Tracking;
@@ -52,6 +53,7 @@ struct Services {
   Tracking& tracking;
   Monitors& monitors;
   ScriptState& script;
+  Persistence& persistence;
   const CommandTable& commands;
   Dispatcher& dispatcher;
 };

@@ -5,6 +5,7 @@
 
 #include "septet/base/log.h"
 #include "septet/config/client_settings.h"
+#include "septet/config/snapshot_settings.h"
 #include "septet/config/tls_settings.h"
 #include "septet/keyspace/options.h"
 #include "septet/resp/limits.h"
@@ -88,6 +89,9 @@ struct Settings {
 
   // Monitoring
   LatencySettings latency;
+
+  // Snapshots
+  SnapshotSettings snapshots;
 
   // Data
   KeyspaceOptions keyspace;

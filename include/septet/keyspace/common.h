@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/keyspace/key_tables.h"
 #include "septet/keyspace/observer.h"
 #include "septet/keyspace/reclaimer.h"
 #include "septet/keyspace/usage.h"
@@ -38,10 +39,13 @@ struct KeyspaceStats {
   SliceTimes field_slices;  // those that expired a field
 };
 
-// Takes each object that a running snapshot is owed, just before its first change.
+// Takes the objects that a running snapshot is owed. `db` is the database that one was in at the start.
 class SnapshotSink {
  public:
-  virtual void save(const Database& db, const ValkeyObject& object) = 0;
+  // Just before the object's first change.
+  virtual void save(int db, const ValkeyObject& object) = 0;
+  // If the object is too large to save at once, shares it, saves it soon, and returns true. It stays owed.
+  virtual bool save_later(int db, const ValkeyObject& object) = 0;
 
  protected:
   ~SnapshotSink() = default;
@@ -54,11 +58,18 @@ struct KeyspaceCommon {
 
   void expect_deadline(Millis deadline) { next_deadline = std::min(next_deadline, deadline); }
 
+  bool is_owed(const ValkeyObject& object) const {
+    return snapshot != nullptr && object.snapshot_mark() != snapshot_mark;
+  }
   // Hands the object to a running snapshot, if that is still owed it.
-  void settle(const Database& db, ValkeyObject& object) const {
-    if (snapshot == nullptr || object.snapshot_mark() == snapshot_mark) return;
-    snapshot->save(db, object);
+  void settle(const KeyTables& tables, ValkeyObject& object) const {
+    if (!is_owed(object)) return;
+    snapshot->save(tables.saved_as, object);
     object.set_snapshot_mark(snapshot_mark);
+  }
+  // Whether a change that can be put off should be: it would have a snapshot save a large value at once.
+  bool is_frozen(const KeyTables& tables, const ValkeyObject& object) const {
+    return is_owed(object) && snapshot->save_later(tables.saved_as, object);
   }
 
   const Clock& clock;
@@ -76,6 +87,7 @@ struct KeyspaceCommon {
   bool is_replaying = false;
 
   SnapshotSink* snapshot = nullptr;
+  bool snapshot_holds_expiry = false;
   bool snapshot_mark = false;  // on the objects that no snapshot is owed
 };
 

@@ -62,6 +62,9 @@ class Database {
     return {*this, key, lookup_to_write(key), true};
   }
 
+  // Deletes a key that expires or is evicted. A large value is left to a snapshot that is owed it.
+  void drop(const Key& key, ValkeyObject* object, Event event);
+
   // Null if there is none. Valid until the next write.
   const ValkeyObject* random_key();
 

@@ -19,6 +19,8 @@ class ExpiringHashes {
   };
 
   size_t size() const { return size_; }
+  // Whether any of them is a Type::kHash.
+  bool has_plain_hash() const { return plain_count_ != 0; }
 
   // `earliest` is that of the hash's fields when it was added.
   void add(ValkeyObject* hash, Millis earliest, FieldExpiryMode mode);
@@ -38,6 +40,7 @@ class ExpiringHashes {
   };
 
   size_t size_ = 0;
+  size_t plain_count_ = 0;
   DeadlineIndex<ByEarliestField> index_;
   Search search_;
 };

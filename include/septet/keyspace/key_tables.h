@@ -34,9 +34,13 @@ class KeyTables final : public Disposable {
   DeadlineIndex<ExpiringElement<ValkeyObject>> deadlines;
   __int128_t deadline_sum = 0;
   ExpiringHashes hashes;
+  int saved_as = -1;  // their database when the running snapshot began, for as long as that may be owed a key
 
  private:
   std::vector<std::unique_ptr<Disposable>> large_values_;  // met while disposing
 };
+
+// Drops a reference to an object that is in no table. A large value that it leaves is added to `large_values`.
+void scrap_object(ValkeyObject* object, std::vector<std::unique_ptr<Disposable>>& large_values);
 
 }  // namespace septet

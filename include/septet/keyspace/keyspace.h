@@ -32,7 +32,8 @@ class Keyspace {
 
   // Nothing falls due before this. kNever while nothing can.
   Millis next_deadline() const {
-    return common_.active_expiry && !common_.deletion_suspended ? common_.next_deadline : kNever;
+    const bool is_held = common_.deletion_suspended || common_.snapshot_holds_expiry;
+    return common_.active_expiry && !is_held ? common_.next_deadline : kNever;
   }
   void expire_due(Budget& budget);
   // Call after running some commands. If background work has fallen behind the writers, they pay a
@@ -45,27 +46,46 @@ class Keyspace {
   bool has_active_expiry() const { return common_.active_expiry; }
 
   // While this is on, due keys are hidden from reads but stay, and nothing is evicted.
-  void suspend_deletion(bool on) { common_.deletion_suspended = on; }
+  void suspend_deletion(bool on) { common_.deletion_suspended = (is_paused_ = on) || is_filling_; }
+  // The same, for the time of a load.
+  void set_filling(bool on) { common_.deletion_suspended = (is_filling_ = on) || is_paused_; }
   bool is_deletion_suspended() const { return common_.deletion_suspended; }
 
   // On while recorded effects run. They hold every expiry that happened, so to them no deadline has passed.
   void set_replaying(bool on) { common_.is_replaying = on; }
 
   // From here on `sink` is owed every object that now exists, and gets each just before it changes.
-  // The caller hands over all the others with settle() before it calls end_snapshot().
+  // The caller saves and marks all the others before it calls end_snapshot().
   void begin_snapshot(SnapshotSink& sink);
-  void settle(const Database& db, ValkeyObject& object) const { common_.settle(db, object); }
-  void end_snapshot() { common_.snapshot = nullptr; }
+  void end_snapshot();
+  bool is_owed(const ValkeyObject& object) const { return common_.is_owed(object); }
+  void mark_saved(ValkeyObject& object) const { object.set_snapshot_mark(common_.snapshot_mark); }
+  // Marks an object that the sink has shared, and drops the reference, which may be the last.
+  void release_saved(SharedObject object);
+  // The tables that a database had at the start, whatever SWAPDB or FLUSHDB did since, until finish_saving().
+  const KeyTables* tables_to_save(size_t index) const { return tables_to_save_[index].tables; }
+  void finish_saving(size_t index);
+  // While the sink is behind, background expiry waits, since it would give it more.
+  void hold_expiry(bool on) { common_.snapshot_holds_expiry = on; }
 
  private:
   static constexpr Millis kToleratedLag = 20;
 
+  struct TablesToSave {
+    KeyTables* tables = nullptr;
+    std::unique_ptr<KeyTables> detached;
+  };
+
   void detach(Database& db);
+  void follow_for_snapshot(KeyTables& tables);
   void pay_share(size_t commands);
 
   KeyspaceCommon common_;
   std::vector<std::unique_ptr<Database>> databases_;
   size_t next_to_expire_ = 0;
+  bool is_paused_ = false;
+  bool is_filling_ = false;
+  std::vector<TablesToSave> tables_to_save_;
 };
 
 }  // namespace septet

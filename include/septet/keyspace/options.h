@@ -25,6 +25,9 @@ struct KeyspaceOptions {
   bool counts_frequency() const {
     return eviction_policy == EvictionPolicy::kAllKeysLfu || eviction_policy == EvictionPolicy::kVolatileLfu;
   }
+  bool evicts_by_recency() const {
+    return eviction_policy == EvictionPolicy::kAllKeysLru || eviction_policy == EvictionPolicy::kVolatileLru;
+  }
 
   int64_t databases = 16;
   FieldExpiryMode field_expiry_mode = FieldExpiryMode::kSort;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <optional>
+
 #include "septet/base/clock.h"
 #include "septet/base/random.h"
 #include "septet/keyspace/options.h"
@@ -16,6 +19,12 @@ class Usage {
 
   void start(ValkeyObject& object) const {
     object.set_lru(options_.counts_frequency() ? minute() << 8 | kFirstCount : second());
+  }
+
+  // As start(), but with whichever of these the policy keeps, if it is given.
+  void restore(ValkeyObject& object, std::optional<uint64_t> idle_time, std::optional<uint8_t> count) const {
+    const uint64_t idle = std::min<uint64_t>(idle_time.value_or(0), ValkeyObject::kLruMask);
+    object.set_lru(options_.counts_frequency() ? minute() << 8 | count.value_or(kFirstCount) : second() - idle);
   }
 
   void touch(ValkeyObject& object) {

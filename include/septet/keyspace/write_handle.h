@@ -37,6 +37,8 @@ class WriteHandle : public ObjectEditor {
   // Replaces value and deadline by those of `source`, and announces it. An empty collection just
   // deletes the key.
   void store(OwnedObject source, Event event, uint64_t count = 1);
+  // Replaces the key by a loaded object of the same name, which is not empty. Announces nothing.
+  void adopt(OwnedObject object);
 
  protected:
   // Whether a hash stays among the expiring hashes while the handle is open. Their index reads its

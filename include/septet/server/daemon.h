@@ -17,12 +17,13 @@ class Daemon {
   Daemon& operator=(const Daemon&) = delete;
 
   // Call once the ports are held, so that a second server cannot take over the first one's pid file.
+  void write_pid_file();
+  // Call once the data is loaded.
   void announce_ready();
   void announce_stop();
 
  private:
   void go_to_background();
-  void write_pid_file();
 
   const Settings& settings_;
   Supervisor supervisor_;

@@ -75,7 +75,8 @@ struct Client {
     kNoTouch = 1 << 15,
     kNoEvict = 1 << 16,
     kHasWaitingPushes = 1 << 17,
-    kUnderBusyScript = 1 << 29,  // every client has it while a script is past busy-reply-threshold
+    kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
+    kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold
   };
 
   // With any of these, there is work before and after each request.
@@ -83,8 +84,8 @@ struct Client {
   // With any of these, somebody wants to see its commands.
   static constexpr uint32_t kObserved = kTracked | kMonitored;
   // With any of these, a command takes more checks before it runs.
-  static constexpr uint32_t kRestricted =
-      kHasModes | kUnderPause | kUnderBusyScript | kSubscribed | kMonitor | kStranger | kInTransaction | kLimited;
+  static constexpr uint32_t kRestricted = kHasModes | kUnderPause | kUnderPersistence | kUnderBusyScript | kSubscribed |
+                                          kMonitor | kStranger | kInTransaction | kLimited;
   static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
   // With any of these, the client's input waits.
   static constexpr uint32_t kHeld = kBlocked | kPostponed | kClosing;

@@ -81,7 +81,8 @@ class alignas(8) ValkeyObject {
   void set_snapshot_mark(bool mark) { set_flag(kSnapshotMark, mark); }
 
   // Keeps the payload as it now is for as long as the reference lives: an editor copies a shared
-  // object before it writes. Null if the count is at its limit. Not for a structure.
+  // object before it writes. Null if the count is at its limit. A shared structure is only kept from
+  // being freed, so whoever shares one must see that nobody changes it.
   SharedObject share() const;
   uint32_t refcount() const { return refcount_; }
 

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+
+#include "septet/commands/services.h"
+#include "septet/persistence/io_thread.h"
+#include "septet/persistence/loading.h"
+#include "septet/persistence/saver.h"
+#include "septet/persistence/snapshots.h"
+#include "septet/resp/request.h"
+
+namespace septet {
+
+class FileSystem;
+struct Client;
+struct CommandEntry;
+struct ShutdownOptions;
+
+// Owns the parts of the persistence layer, and decides what they mean for requests.
+class Persistence {
+ public:
+  // Of the last load of an RDB.
+  struct LoadCounts {
+    uint64_t loaded = 0;
+    uint64_t expired = 0;
+  };
+
+  Persistence(Services& services, FileSystem& file_system);
+
+  // Begins to load the data on disk, and calls `on_ready` once that is done or if there is none. Throws
+  // LoadError, as work() does later.
+  void load_at_start(std::function<void()> on_ready);
+  // Loads the dump file at once. Throws LoadError, before it has flushed anything if there is no such file.
+  void reload(bool flushes, bool replaces_keys);
+  // Saves, if the options or the rules say so. False if the server must go on running.
+  bool prepare_to_stop(const ShutdownOptions& options);
+
+  // For Client::kUnderPersistence: why the command may not run, if it may not.
+  std::optional<std::string> find_objection(const Client& client, const CommandEntry& command, Words words) const;
+  // Likewise, just before it would run. True if it has been postponed: see Snapshots::should_wait.
+  bool postpone_if_owed(Client& client, const CommandEntry& command, Words words);
+  // Sets that flag as the present state asks, and lets the postponed try again.
+  void review_clients();
+
+  // As Engine's. Every other slice starts with this work, so that neither it nor the rest can starve.
+  Millis next_work() const;
+  void work_before_others(Budget& budget);
+  void work(Budget& budget);
+  void tick();
+
+  // Memory that eviction should not make room for.
+  size_t held_bytes() const { return snapshots.held_bytes(); }
+  const LoadCounts& load_counts() const { return load_counts_; }
+
+  FileSystem& files;
+  IoThread io;
+  Snapshots snapshots;
+  Loading loading;
+  Saver saver;
+
+ private:
+  std::unique_ptr<LoadJob> open_dump(bool replaces_keys);
+  bool writes_owed_key(Database& db, const CommandEntry& command, Words words);
+
+  Services& services_;
+  LoadCounts load_counts_;
+  bool goes_first_ = false;
+};
+
+}  // namespace septet

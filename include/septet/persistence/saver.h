@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "septet/base/clock.h"
+
+namespace septet {
+
+class FileSystem;
+class IoThread;
+class Keyspace;
+class SnapshotFile;
+class Snapshots;
+struct Settings;
+
+// Keeps the dump file: saves it on request and by the `save` rules, and knows how that went.
+class Saver {
+ public:
+  struct Record {
+    Millis succeeded_at = 0;  // the start, until a save has
+    Millis tried_at = 0;
+    Millis last_duration = -1;  // of a background save
+    bool has_failed = false;
+    uint64_t saves = 0;
+  };
+
+  // `on_change` is called when a save has ended.
+  Saver(Keyspace& keyspace, const Settings& settings, const Clock& clock, Snapshots& snapshots, FileSystem& files,
+        IoThread& io, std::function<void()> on_change);
+  ~Saver();
+
+  // Blocks, and takes the place of a background save. False if it fails, which the log explains.
+  bool save();
+  // Saves in the background, and returns whether the snapshot is of this very moment: it may have to queue.
+  bool start();
+  // The same, but not before the running command is over.
+  void schedule();
+  // False if there is no background save, or it is too late.
+  bool cancel();
+  // Cancels, and waits until no temporary file is left.
+  void abandon();
+
+  // There is work once the clock is past this. kNever while there is none.
+  Millis next_work() const;
+  // Call these two between commands.
+  void work();
+  void follow_rules();
+
+  // Whether a background save is under way, or waits for its turn.
+  bool is_saving() const;
+  bool refuses_writes() const;
+  uint64_t unsaved_changes() const;
+  // The keyspace is what a file has just given it.
+  void forget_changes();
+  const Record& record() const { return record_; }
+  std::string path() const;
+
+ private:
+  void request();
+  bool conclude();
+
+  Keyspace& keyspace_;
+  const Settings& settings_;
+  const Clock& clock_;
+  Snapshots& snapshots_;
+  FileSystem& files_;
+  IoThread& io_;
+  std::function<void()> on_change_;
+  std::unique_ptr<SnapshotFile> file_;
+  bool is_scheduled_ = false;
+  uint64_t saved_changes_ = 0;
+  uint64_t changes_at_start_ = 0;
+  Record record_;
+};
+
+}  // namespace septet

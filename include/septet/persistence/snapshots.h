@@ -1,0 +1,89 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "septet/base/budget.h"
+#include "septet/memory/buffer.h"
+
+namespace septet {
+
+class Database;
+class Keyspace;
+class SnapshotPass;
+struct Key;
+struct Settings;
+
+// Where the RDB of one pass goes. Its functions may be called in the middle of a command, so they must not
+// call back into Snapshots or change the keyspace.
+class SnapshotTarget {
+ public:
+  // The moment that the RDB will show. For a queued pass it is always between commands.
+  virtual void begin() {}
+  // Takes the contents of `chunk`, and leaves it empty.
+  virtual void write(Buffer& chunk) = 0;
+  // Bytes that it has taken and still holds. The pass waits while they are many.
+  virtual size_t backlog() = 0;
+  // Blocks until the backlog has shrunk, and returns false if it cannot. For output that cannot be put off.
+  virtual bool wait() { return false; }
+  // After the last write. The target is then no longer in use.
+  virtual void end() = 0;
+
+  // Auxiliary fields for the RDB's head, read just after begin().
+  std::vector<std::pair<std::string, std::string>> aux_fields;
+
+ protected:
+  ~SnapshotTarget() = default;
+};
+
+// Makes RDBs of the keyspace without a fork: one pass at a time, while the others queue.
+class Snapshots {
+ public:
+  // `on_change` is called when a pass begins or ends, and when writers that had to wait may try again.
+  Snapshots(Keyspace& keyspace, const Settings& settings, std::function<void()> on_change);
+  ~Snapshots();
+
+  // Begins at once if no pass is running. The target lasts until its end(), or until cancel().
+  void request(SnapshotTarget& target);
+  // The target hears no more. A pass that had begun still takes a while to clear the keys that it was owed.
+  void cancel(SnapshotTarget& target);
+  // Blocks until this target, which has been requested, has its end(). It goes ahead of the queue.
+  void complete(SnapshotTarget& target);
+
+  // There is work once the clock is past this. kNever while there is none.
+  Millis next_work(Millis now) const;
+  // One slice. Call it between commands.
+  void run(Budget& budget);
+
+  // Call before a command writes to `key` during a pass. True if it should wait for the next `on_change`:
+  // the key is yet to be saved, and is large or the target is behind. To write anyway is right, but slow.
+  bool should_wait(Database& db, const Key& key);
+  // Call for each command during a pass, so that no load can starve it.
+  void keep_up();
+
+  bool is_running() const { return pass_ != nullptr; }
+  // The running pass, or null.
+  const SnapshotPass* pass() const { return pass_.get(); }
+  // The memory that the running pass holds.
+  size_t held_bytes() const;
+
+  // Gives the code of each library of functions at the start of a pass.
+  std::function<std::vector<std::string>()> list_functions;
+
+ private:
+  void begin_next();
+  void end_pass();
+  void finish_pass();
+
+  Keyspace& keyspace_;
+  const Settings& settings_;
+  std::function<void()> on_change_;
+  std::unique_ptr<SnapshotPass> pass_;
+  std::deque<SnapshotTarget*> queue_;
+  uint32_t commands_ = 0;
+};
+
+}  // namespace septet

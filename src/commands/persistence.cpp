@@ -1,0 +1,160 @@
+#include "septet/commands/persistence.h"
+
+#include "septet/base/errors/persistence.h"
+#include "septet/commands/arguments.h"
+#include "septet/commands/client_modes.h"
+#include "septet/commands/command_table.h"
+#include "septet/commands/latency_monitor.h"
+#include "septet/commands/script_state.h"
+#include "septet/config/config.h"
+#include "septet/keyspace/keyspace.h"
+#include "septet/persistence/rdb_loader.h"
+#include "septet/session/clients.h"
+#include "septet/session/postponed_clients.h"
+
+namespace septet {
+namespace {
+
+// Loads the dump file, and reports its counts at the end.
+class DumpLoad final : public LoadJob {
+ public:
+  DumpLoad(std::unique_ptr<RdbLoader> loader, Persistence::LoadCounts& counts)
+      : loader_(std::move(loader)), counts_(counts) {}
+
+  bool run(Budget& budget) override {
+    if (!loader_->run(budget)) return false;
+    const RdbLoader::Counts& counts = loader_->counts();
+    counts_ = {counts.loaded, counts.expired};
+    log::notice("Keys loaded: {}, expired: {}, empty: {}", counts.loaded, counts.expired, counts.empty);
+    return true;
+  }
+  uint64_t total_bytes() const override { return loader_->total_bytes(); }
+  uint64_t loaded_bytes() const override { return loader_->loaded_bytes(); }
+
+ private:
+  std::unique_ptr<RdbLoader> loader_;
+  Persistence::LoadCounts& counts_;
+};
+
+bool is_exec_of_transaction(const Client& client, const CommandEntry& command) {
+  return client.transaction && command.full_name == "exec";
+}
+
+}  // namespace
+
+Persistence::Persistence(Services& services, FileSystem& file_system)
+    : files(file_system),
+      snapshots(services.keyspace, services.config.settings(), [this] { review_clients(); }),
+      loading(services.keyspace, services.clock, [this] { review_clients(); }),
+      saver(services.keyspace, services.config.settings(), services.clock, snapshots, files, io,
+            [this] { review_clients(); }),
+      services_(services) {
+  services.config.after_change([this](const Settings& /*before*/) { review_clients(); });
+}
+
+// Null if there is no such file.
+std::unique_ptr<LoadJob> Persistence::open_dump(bool replaces_keys) {
+  const std::string path = saver.path();
+  std::error_code error;
+  std::unique_ptr<File> file = files.open(path, FileSystem::Mode::kRead, error);
+  if (error == std::errc::no_such_file_or_directory) return nullptr;
+  if (error) throw LoadError(fmt::format("cannot open {}: {}", quote(path), error.message()));
+  RdbLoadOptions options{.replaces_keys = replaces_keys,
+                         .checks_checksum = services_.config.settings().snapshots.has_checksum};
+  return std::make_unique<DumpLoad>(
+      std::make_unique<RdbLoader>(services_.keyspace, std::move(file), path, std::move(options)), load_counts_);
+}
+
+void Persistence::load_at_start(std::function<void()> on_ready) {
+  std::unique_ptr<LoadJob> job = open_dump(false);
+  if (job == nullptr) return on_ready();
+  loading.begin(std::move(job), quote(saver.path()), std::move(on_ready));
+}
+
+void Persistence::reload(bool flushes, bool replaces_keys) {
+  const std::unique_ptr<LoadJob> job = open_dump(replaces_keys);
+  if (job == nullptr) throw LoadError(fmt::format("there is no {}", quote(saver.path())));
+  const bool was_saved = saver.unsaved_changes() == 0;
+  if (flushes) services_.keyspace.flush_all();
+  Budget budget = Budget::unlimited();
+  services_.keyspace.reclaimer().run(budget);
+  job->run(budget);
+  if (flushes || was_saved) saver.forget_changes();
+}
+
+bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
+  const bool has_rules = !services_.config.settings().snapshots.rules.empty();
+  // Half-loaded data must never replace the file that it comes from.
+  const bool saves = !loading.is_active() && !options.no_save && (options.save || has_rules);
+  // Nor may what a script has half done be saved.
+  if (saves && (services_.script.is_busy() || !saver.save()) && !options.force) {
+    log::warning("Not shutting down, since the data could not be saved");
+    return false;
+  }
+  saver.abandon();
+  return true;
+}
+
+std::optional<std::string> Persistence::find_objection(const Client& client, const CommandEntry& command,
+                                                       Words words) const {
+  if (loading.is_active() && (command.flags & kLoading) == 0) return std::string(errors::kLoadingData);
+  if (!saver.refuses_writes()) return std::nullopt;
+  const uint64_t flags = request_flags(services_, client, command, words);
+  if ((flags & kWrite) != 0 || command.full_name == "ping") return std::string(errors::kSavesFail);
+  return std::nullopt;
+}
+
+bool Persistence::postpone_if_owed(Client& client, const CommandEntry& command, Words words) {
+  if (!snapshots.is_running()) return false;
+  snapshots.keep_up();
+  bool waits = writes_owed_key(*client.db, command, words);
+  if (is_exec_of_transaction(client, command)) {
+    Database* db = client.db;
+    for (const SavedRequest& request : client.transaction->requests) {
+      const CommandEntry& queued = *services_.commands.resolve(request.words());
+      waits = waits || writes_owed_key(*db, queued, request.words());
+      if (queued.full_name != "select") continue;
+      const std::optional<uint64_t> index = parse_unsigned(request.words()[1].text);
+      if (index && *index < services_.keyspace.database_count()) db = &services_.keyspace.database(*index);
+    }
+  }
+  if (waits) services_.postponed.postpone(client, this, PostponedClients::Wait::kBrief);
+  return waits;
+}
+
+bool Persistence::writes_owed_key(Database& db, const CommandEntry& command, Words words) {
+  if ((command.flags & (kWrite | kMayReplicate)) == 0) return false;
+  bool waits = false;
+  for_each_key(command, words, [&](size_t index, uint16_t use) {
+    waits = waits || ((use & kKeyRO) == 0 && snapshots.should_wait(db, key_of(words[index])));
+  });
+  return waits;
+}
+
+void Persistence::review_clients() {
+  const bool is_on = loading.is_active() || snapshots.is_running() || saver.refuses_writes();
+  services_.clients.set_for_all(Client::kUnderPersistence, is_on);
+  services_.postponed.resume(this);
+}
+
+Millis Persistence::next_work() const {
+  if (loading.is_active()) return 0;
+  return std::min(snapshots.next_work(services_.clock.now()), saver.next_work());
+}
+
+void Persistence::work_before_others(Budget& budget) {
+  goes_first_ = !goes_first_;
+  if (goes_first_) work(budget);
+}
+
+void Persistence::work(Budget& budget) {
+  if (loading.is_active()) return loading.run(budget);
+  services_.latency.time("snapshot-cycle", [&] { snapshots.run(budget); });
+  saver.work();
+}
+
+void Persistence::tick() {
+  if (!loading.is_active()) saver.follow_rules();
+}
+
+}  // namespace septet
