@@ -10,6 +10,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC septet_base GTest::gmock)
+target_compile_definitions(test_support PUBLIC SEPTET_FIXTURES_PATH="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 target_compile_definitions(test_support PRIVATE SEPTET_SERVER_PATH="${PROJECT_BINARY_DIR}/septet-server")
 
 # One test program per folder. Those named for a layer link it, and two drive the real server.

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "septet/base/random.h"
+#include "support/process.h"
+
+// Data sets for tests that move data from one server to another. No key or value in them holds ", ".
+namespace septet {
+
+// Sends a request, and returns its reply as TestClient or HiredisClient spells it.
+using Requester = std::function<std::string(const Arguments&)>;
+
+// The commands that a server knows beyond Redis 7.0's.
+enum class Dialect { kRedis70, kFieldExpiry };
+
+// A random write to one of a few keys of every type, some of which grow large. Deadlines are either
+// `short_ttl` milliseconds or days away.
+Arguments random_write(Random& random, Dialect dialect, int short_ttl);
+
+// Fills databases 0 to 2 with keys of every type, in their small and large forms.
+void fill_sample_data(const Requester& request, Random& random, Dialect dialect);
+
+// All that commands can see of databases 0 to 2, by database and key. Leaves database 0 selected.
+std::map<std::string, std::string> describe_data(const Requester& request, Dialect dialect);
+
+// The first difference, or empty.
+std::string first_difference(const std::map<std::string, std::string>& expected,
+                             const std::map<std::string, std::string>& actual);
+
+}  // namespace septet
