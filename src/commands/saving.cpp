@@ -9,7 +9,7 @@ namespace {
 
 void save_now(Call& call) {
   Saver& saver = call.server.persistence.saver;
-  if (saver.is_saving()) refuse(errors::kAlreadySaving);
+  if (saver.is_busy()) refuse(errors::kAlreadySaving);
   if (!saver.save()) refuse(errors::kSaveFailed);
   call.reply.ok();
 }
@@ -25,7 +25,7 @@ void bgsave(Call& call) {
     if (!saver.cancel()) refuse(errors::kNoSaveToCancel);
     return call.reply.simple("Background saving cancelled");
   }
-  if (saver.is_saving()) refuse(errors::kAlreadySaving);
+  if (saver.is_busy()) refuse(errors::kAlreadySaving);
   // A snapshot never shows half a transaction.
   const bool is_nested = call.caller != Caller::kClient;
   if (is_nested) saver.schedule();

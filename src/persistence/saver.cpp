@@ -29,16 +29,28 @@ bool Saver::save() {
 }
 
 bool Saver::start() {
-  is_scheduled_ = file_ != nullptr;
-  if (is_scheduled_) return false;
-  log::notice("Saving in the background");
-  request();
+  schedule();
+  if (file_ != nullptr) return false;
+  start_scheduled();
   return file_->state() != SnapshotFile::State::kQueued;
 }
 
 void Saver::schedule() {
+  if (std::exchange(is_unasked_, false)) cancel();
   is_scheduled_ = true;
   if (file_ == nullptr) record_.tried_at = clock_.now();
+}
+
+void Saver::schedule_unasked() {
+  const bool was_busy = is_busy();
+  schedule();
+  is_unasked_ = !was_busy;
+}
+
+void Saver::start_scheduled() {
+  is_scheduled_ = false;
+  log::notice("Saving in the background");
+  request();
 }
 
 bool Saver::cancel() {
@@ -63,7 +75,7 @@ void Saver::work() {
     record_.last_duration = std::max<Millis>(clock_.now() - record_.tried_at, 0);
     conclude();
   }
-  if (is_scheduled_) start();
+  if (is_scheduled_ && file_ == nullptr) start_scheduled();
 }
 
 void Saver::follow_rules() {

@@ -17,6 +17,7 @@ SnapshotFile::SnapshotFile(Snapshots& snapshots, FileSystem& files, IoThread& io
 SnapshotFile::~SnapshotFile() {
   cancel();
   io_.wait(last_ticket_);
+  set_held_bytes(0);
 }
 
 template <typename Step>
@@ -50,9 +51,13 @@ void SnapshotFile::write(Buffer& chunk) {
     return error;
   });
   backlog_ += bytes.size();
-  chunks_.push_back({std::move(chunk), last_ticket_});
-  chunk = spare_.empty() ? Buffer() : std::move(spare_.back());
-  if (!spare_.empty()) spare_.pop_back();
+  Buffer& taken = chunks_.emplace_back(Chunk{.ticket = last_ticket_}).bytes;
+  if (!spare_.empty()) {
+    taken.swap(spare_.back());
+    spare_.pop_back();
+  }
+  taken.swap(chunk);
+  set_held_bytes(held_bytes_ + taken.capacity() - chunk.capacity());
 }
 
 size_t SnapshotFile::backlog() {
@@ -62,6 +67,8 @@ size_t SnapshotFile::backlog() {
     written.clear();
     if (written.capacity() <= kLargestSpareChunk && spare_.size() < kMostSpareChunks) {
       spare_.push_back(std::move(written));
+    } else {
+      set_held_bytes(held_bytes_ - written.capacity());
     }
   }
   return backlog_;

@@ -132,7 +132,7 @@ bool SnapshotPass::should_wait(Database& db, const Key& key) {
 size_t SnapshotPass::held_bytes() const {
   size_t bytes = main_.out.buffer().capacity() + side_.out.buffer().capacity();
   for (const LargeValue& value : large_values_) bytes += value.object->refcount() == 1 ? value.bytes : 0;
-  return bytes + (target_ != nullptr ? target_->backlog() : 0);
+  return bytes;
 }
 
 void SnapshotPass::save(int db, const ValkeyObject& object) {

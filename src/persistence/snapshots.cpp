@@ -53,7 +53,7 @@ void Snapshots::keep_up() {
   pass_->run(share);
 }
 
-size_t Snapshots::held_bytes() const { return pass_ == nullptr ? 0 : pass_->held_bytes(); }
+size_t Snapshots::held_bytes() const { return target_bytes_ + (pass_ == nullptr ? 0 : pass_->held_bytes()); }
 
 void Snapshots::begin_next() {
   SnapshotTarget& target = *queue_.front();

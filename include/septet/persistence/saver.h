@@ -37,6 +37,8 @@ class Saver {
   bool start();
   // The same, but not before the running command is over.
   void schedule();
+  // The same, for FLUSHALL. Redis has finished that save when it replies, so it gives way to the next one.
+  void schedule_unasked();
   // False if there is no background save, or it is too late.
   bool cancel();
   // Cancels, and waits until no temporary file is left.
@@ -50,6 +52,8 @@ class Saver {
 
   // Whether a background save is under way, or waits for its turn.
   bool is_saving() const;
+  // Whether SAVE and BGSAVE must be refused.
+  bool is_busy() const { return is_saving() && !is_unasked_; }
   bool refuses_writes() const;
   uint64_t unsaved_changes() const;
   // The keyspace is what a file has just given it.
@@ -58,6 +62,7 @@ class Saver {
   std::string path() const;
 
  private:
+  void start_scheduled();
   void request();
   bool conclude();
 
@@ -70,6 +75,7 @@ class Saver {
   std::function<void()> on_change_;
   std::unique_ptr<SnapshotFile> file_;
   bool is_scheduled_ = false;
+  bool is_unasked_ = false;  // all that is under way or scheduled
   uint64_t saved_changes_ = 0;
   uint64_t changes_at_start_ = 0;
   Record record_;

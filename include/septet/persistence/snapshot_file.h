@@ -59,6 +59,7 @@ class SnapshotFile final : public SnapshotTarget {
   template <typename Step>
   void submit(Bytes name, Step step);
   void abandon(State outcome);
+  void set_held_bytes(size_t bytes) { snapshots_.report_target_bytes(std::exchange(held_bytes_, bytes), bytes); }
 
   Snapshots& snapshots_;
   FileSystem& files_;
@@ -74,6 +75,7 @@ class SnapshotFile final : public SnapshotTarget {
   std::deque<Chunk> chunks_;  // that the thread has yet to write
   size_t backlog_ = 0;
   std::vector<Buffer> spare_;
+  size_t held_bytes_ = 0;  // of all these buffers
 
   std::atomic<bool> is_stopped_ = false;  // the thread skips what is left
   Bytes failed_step_;                     // these two are set before is_stopped_

@@ -67,8 +67,9 @@ class Snapshots {
   bool is_running() const { return pass_ != nullptr; }
   // The running pass, or null.
   const SnapshotPass* pass() const { return pass_.get(); }
-  // The memory that the running pass holds.
+  // The memory that the running pass holds, and that targets have reported: theirs may outlast the pass.
   size_t held_bytes() const;
+  void report_target_bytes(size_t before, size_t now) { target_bytes_ += now - before; }
 
   // Gives the code of each library of functions at the start of a pass.
   std::function<std::vector<std::string>()> list_functions;
@@ -84,6 +85,7 @@ class Snapshots {
   std::unique_ptr<SnapshotPass> pass_;
   std::deque<SnapshotTarget*> queue_;
   uint32_t commands_ = 0;
+  size_t target_bytes_ = 0;
 };
 
 }  // namespace septet
