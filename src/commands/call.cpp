@@ -21,6 +21,12 @@ void Call::fail(Bytes text) {
   ++command.stats.failed_calls;
 }
 
+// Under the command's own name, since whoever replays it may have other rename-command lines.
+void Call::emit_request() {
+  const CommandEntry& named = command.parent != nullptr ? *command.parent : command;
+  same_bytes(named.spelling, named.name) ? emit(args.words()) : emit(named.name, args.words().subspan(1));
+}
+
 Millis Call::next_timeout() {
   const long double millis = std::ceil(to_long_double(args.next(), errors::kTimeoutNotFloat) * 1000);
   if (millis < 0) refuse(errors::kTimeoutNegative);

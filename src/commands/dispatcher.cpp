@@ -42,7 +42,9 @@ class EffectScope {
   ~EffectScope() {
     const bool has_changed = call_.effects->command_changes() != changes_;
     if (has_changed && !call_.has_emitted && (call_.command.flags & kWrite) != 0) call_.emit_request();
+    const uint64_t offset = call_.effects->offset();
     call_.effects->end_unit();
+    if (call_.effects->offset() != offset) call_.client.effect_offset = call_.effects->offset();
   }
 
  private:

@@ -36,6 +36,8 @@
   FAMILY(dump_commands)                 \
   FAMILY(migrate_commands)              \
   FAMILY(saving_commands)               \
+  FAMILY(aof_commands)                  \
+  FAMILY(wait_commands)                 \
   FAMILY(database_commands)             \
   FAMILY(transaction_commands)          \
   FAMILY(connection_commands)           \

@@ -2,6 +2,7 @@
 
 #include "septet/commands/info_sections.h"
 #include "septet/commands/memory_report.h"
+#include "septet/commands/persistence.h"
 #include "septet/config/config.h"
 #include "septet/keyspace/evictor.h"
 #include "septet/keyspace/keyspace.h"
@@ -35,6 +36,7 @@ void info_sections::memory(InfoText& info, Services& services) {
   write_excess("mem_fragmentation", report.fragmentation());
   info.field("mem_not_counted_for_evict", services.evictor.exempt_bytes());
   info.field("mem_clients_normal", report.clients);
+  info.field("mem_aof_buffer", services.persistence.aof.writer().buffer_bytes());
   info.field("mem_allocator", memory::heap_name());
   info.field("lazyfree_pending_objects", services.keyspace.reclaimer().pending());
   info.field("lazyfreed_objects", services.keyspace.reclaimer().finished());

@@ -19,6 +19,27 @@ void write_load_progress(InfoText& info, const Loading& loading, Millis now) {
   info.field("loading_eta_seconds", loaded == 0 ? 1 : static_cast<int64_t>(seconds * left));
 }
 
+void write_aof_fields(InfoText& info, const Aof& aof, Millis now) {
+  const Aof::Stats& stats = aof.stats();
+  const Millis rewrite_millis = std::max<Millis>(now - stats.rewrite_began_at, 0);
+  info.field("aof_enabled", aof.is_enabled() ? 1 : 0);
+  info.field("aof_rewrite_in_progress", aof.is_rewriting() ? 1 : 0);
+  info.field("aof_rewrite_scheduled", aof.is_rewrite_scheduled() ? 1 : 0);
+  info.field("aof_last_rewrite_time_sec", stats.last_rewrite_millis < 0 ? -1 : stats.last_rewrite_millis / 1000);
+  info.field("aof_current_rewrite_time_sec", aof.is_rewriting() ? rewrite_millis / 1000 : -1);
+  info.field("aof_last_bgrewrite_status", stats.failures_in_a_row == 0 ? "ok" : "err");
+  info.field("aof_rewrites", stats.rewrites);
+  info.field("aof_rewrites_consecutive_failures", stats.failures_in_a_row);
+  info.field("aof_last_write_status", aof.error() ? "err" : "ok");
+  if (!aof.is_enabled()) return;
+  info.field("aof_current_size", aof.total_bytes());
+  info.field("aof_base_size", stats.base_bytes);
+  info.field("aof_pending_rewrite", aof.is_rewrite_scheduled() ? 1 : 0);
+  info.field("aof_buffer_length", aof.writer().buffer_length());
+  info.field("aof_pending_bio_fsync", aof.writer().is_syncing() ? 1 : 0);
+  info.field("aof_delayed_fsync", aof.writer().delayed_syncs());
+}
+
 }  // namespace
 
 void info_sections::persistence(InfoText& info, Services& services) {
@@ -43,9 +64,7 @@ void info_sections::persistence(InfoText& info, Services& services) {
   info.field("rdb_saves", record.saves);
   info.field("rdb_last_load_keys_expired", persistence.load_counts().expired);
   info.field("rdb_last_load_keys_loaded", persistence.load_counts().loaded);
-  info.field("aof_enabled", 0);
-  info.field("aof_rewrite_in_progress", 0);
-  info.field("aof_rewrite_scheduled", 0);
+  write_aof_fields(info, persistence.aof, now);
   if (persistence.loading.is_active()) write_load_progress(info, persistence.loading, now);
 }
 

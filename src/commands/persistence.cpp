@@ -48,8 +48,14 @@ Persistence::Persistence(Services& services, FileSystem& file_system)
       loading(services.keyspace, services.clock, [this] { review_clients(); }),
       saver(services.keyspace, services.config.settings(), services.clock, snapshots, files, io,
             [this] { review_clients(); }),
+      aof(services.effects, snapshots, files, io, services.clock, services.config.settings(), [this] { review_aof(); }),
       services_(services) {
+  follow_aof_settings();
   services.config.after_change([this](const Settings& /*before*/) { review_clients(); });
+}
+
+RdbLoadOptions Persistence::load_options() const {
+  return {.checks_checksum = services_.config.settings().snapshots.has_checksum};
 }
 
 // Null if there is no such file.
@@ -59,16 +65,24 @@ std::unique_ptr<LoadJob> Persistence::open_dump(bool replaces_keys) {
   std::unique_ptr<File> file = files.open(path, FileSystem::Mode::kRead, error);
   if (error == std::errc::no_such_file_or_directory) return nullptr;
   if (error) throw LoadError(fmt::format("cannot open {}: {}", quote(path), error.message()));
-  RdbLoadOptions options{.replaces_keys = replaces_keys,
-                         .checks_checksum = services_.config.settings().snapshots.has_checksum};
+  RdbLoadOptions options = load_options();
+  options.replaces_keys = replaces_keys;
   return std::make_unique<DumpLoad>(
       std::make_unique<RdbLoader>(services_.keyspace, std::move(file), path, std::move(options)), load_counts_);
 }
 
+// With `appendonly` on but no AOF yet, the dump file gives the AOF its first contents.
 void Persistence::load_at_start(std::function<void()> on_ready) {
-  std::unique_ptr<LoadJob> job = open_dump(false);
-  if (job == nullptr) return on_ready();
-  loading.begin(std::move(job), quote(saver.path()), std::move(on_ready));
+  auto on_loaded = [this, ready = std::move(on_ready)] {
+    saver.forget_changes();
+    aof.open();
+    ready();
+  };
+  std::unique_ptr<LoadJob> job = services_.config.settings().aof.is_enabled ? open_aof() : nullptr;
+  if (job != nullptr) return loading.begin(std::move(job), "the AOF", std::move(on_loaded));
+  job = open_dump(false);
+  if (job == nullptr) return on_loaded();
+  loading.begin(std::move(job), quote(saver.path()), std::move(on_loaded));
 }
 
 void Persistence::reload(bool flushes, bool replaces_keys) {
@@ -83,6 +97,10 @@ void Persistence::reload(bool flushes, bool replaces_keys) {
 }
 
 bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
+  if (!aof.finish(!services_.script.is_busy()) && !options.force) {
+    log::warning("Not shutting down, since the AOF lacks some writes");
+    return false;
+  }
   const bool has_rules = !services_.config.settings().snapshots.rules.empty();
   // Half-loaded data must never replace the file that it comes from.
   const bool saves = !loading.is_active() && !options.no_save && (options.save || has_rules);
@@ -98,9 +116,15 @@ bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
 std::optional<std::string> Persistence::find_objection(const Client& client, const CommandEntry& command,
                                                        Words words) const {
   if (loading.is_active() && (command.flags & kLoading) == 0) return std::string(errors::kLoadingData);
-  if (!saver.refuses_writes()) return std::nullopt;
   const uint64_t flags = request_flags(services_, client, command, words);
-  if ((flags & kWrite) != 0 || command.full_name == "ping") return std::string(errors::kSavesFail);
+  const bool counts_as_write = (flags & kWrite) != 0 || command.full_name == "ping";
+  if (counts_as_write && saver.refuses_writes()) return std::string(errors::kSavesFail);
+  // The flags of a script do not say whether it reads.
+  const bool may_read = (flags & (kReadOnly | kMayReplicate)) != 0 ||
+                        ((command.categories & kScriptingCategory) != 0 && (flags & kAllowBusy) == 0);
+  if ((counts_as_write && is_aof_failing_) || (may_read && is_data_hidden_)) {
+    return fmt::format(errors::kAofFails, aof.error().message());
+  }
   return std::nullopt;
 }
 
@@ -132,14 +156,15 @@ bool Persistence::writes_owed_key(Database& db, const CommandEntry& command, Wor
 }
 
 void Persistence::review_clients() {
-  const bool is_on = loading.is_active() || snapshots.is_running() || saver.refuses_writes();
+  const bool is_on = loading.is_active() || snapshots.is_running() || saver.refuses_writes() || is_aof_failing_;
   services_.clients.set_for_all(Client::kUnderPersistence, is_on);
   services_.postponed.resume(this);
 }
 
 Millis Persistence::next_work() const {
   if (loading.is_active()) return 0;
-  return std::min(snapshots.next_work(services_.clock.now()), saver.next_work());
+  const Millis now = services_.clock.now();
+  return std::min({snapshots.next_work(now), saver.next_work(), aof.next_work(now)});
 }
 
 void Persistence::work_before_others(Budget& budget) {
@@ -151,10 +176,13 @@ void Persistence::work(Budget& budget) {
   if (loading.is_active()) return loading.run(budget);
   services_.latency.time("snapshot-cycle", [&] { snapshots.run(budget); });
   saver.work();
+  aof.work();
 }
 
 void Persistence::tick() {
-  if (!loading.is_active()) saver.follow_rules();
+  if (loading.is_active()) return;
+  aof.tick();
+  saver.follow_rules();
 }
 
 }  // namespace septet

@@ -10,9 +10,9 @@ namespace {
 // A hardened redis.conf may name these, and nothing is left open if Septet lacks one. Any other unknown
 // name is taken for a misspelling, which would leave the intended command open.
 constexpr Bytes kCommandsThatMayBeAbsent[] = {
-    "asking",   "bgrewriteaof", "cluster",  "debug",   "eval",    "eval_ro", "evalsha",       "evalsha_ro", "failover",
-    "fcall",    "fcall_ro",     "function", "module",  "pfdebug", "psync",   "pfselftest",    "readonly",   "readwrite",
-    "replconf", "replicaof",    "script",   "slaveof", "sync",    "lolwut",  "restore-asking"};
+    "asking",    "cluster",  "debug",     "eval",   "eval_ro", "evalsha", "evalsha_ro", "failover",
+    "fcall",     "fcall_ro", "function",  "module", "pfdebug", "psync",   "pfselftest", "readonly",
+    "readwrite", "replconf", "replicaof", "script", "slaveof", "sync",    "lolwut",     "restore-asking"};
 
 }  // namespace
 

@@ -73,6 +73,13 @@ void debug_reload(Call& call) {
   call.reply.ok();
 }
 
+// Files that turn out bad stop the server, since it would otherwise go on with part of the data.
+void debug_loadaof(Call& call) {
+  if (call.server.persistence.loading.is_active()) refuse(errors::kLoadingData);
+  if (call.caller != Caller::kClient || !call.server.persistence.reload_aof()) refuse(errors::kAofReloadFailed);
+  call.reply.ok();
+}
+
 void debug_set_active_expire(Call& call) {
   call.server.keyspace.set_active_expiry(call.args.next_integer() != 0);
   call.reply.ok();
@@ -86,6 +93,8 @@ constexpr Command kDebugSubcommands[] = {
      .summary = "Stops the whole server for a while."},
     {.name = "reload", .run = debug_reload, .arity = -2, .flags = kDebugs, .usage = "[MERGE] [NOFLUSH] [NOSAVE]",
      .summary = "Saves the dump file, deletes all keys, and loads the file."},
+    {.name = "loadaof", .run = debug_loadaof, .arity = 2, .flags = kDebugs,
+     .summary = "Deletes all keys, and loads the append-only file."},
     {.name = "set-active-expire", .run = debug_set_active_expire, .arity = 3, .flags = kDebugs, .usage = "enabled",
      .summary = "Turns background expiry off (0) or on (1)."},
 };

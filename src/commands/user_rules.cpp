@@ -11,9 +11,9 @@ namespace {
 // Commands of Redis that the table lacks, wholly or in part. Rules may name them and any subcommand of
 // theirs, so that users written for Redis load unchanged.
 constexpr Bytes kOtherRedisCommands =
-    "asking bgrewriteaof cluster debug eval eval_ro evalsha evalsha_ro failover fcall fcall_ro function "
+    "asking cluster debug eval eval_ro evalsha evalsha_ro failover fcall fcall_ro function "
     "module pfdebug pfselftest psync readonly readwrite "
-    "replconf replicaof restore-asking role script slaveof sync wait waitaof xack xadd xautoclaim xclaim "
+    "replconf replicaof restore-asking role script slaveof sync xack xadd xautoclaim xclaim "
     "xdel xgroup xinfo xlen xpending xrange xread xreadgroup xrevrange xsetid xtrim";
 
 }  // namespace

@@ -126,6 +126,17 @@ SettingCodec text(FieldOf<std::string> field) {
   return custom(field, copy, copy);
 }
 
+SettingCodec file_name(FieldOf<std::string> field, Bytes setting) {
+  const auto parse = [setting](Bytes name) {
+    if (name.empty()) throw SettingError(fmt::format("{} can't be empty", setting));
+    if (name.find_first_of(Bytes("/\\\0", 3)) != Bytes::npos || name == "." || name == "..") {
+      throw SettingError(fmt::format("{} can't be a path, just a filename", setting));
+    }
+    return std::string(name);
+  };
+  return custom(field, parse, std::identity());
+}
+
 SettingCodec percentiles(FieldOf<std::vector<double>> field) {
   const auto parse = [](Bytes text) {
     std::vector<double> values;

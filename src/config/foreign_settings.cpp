@@ -93,6 +93,8 @@ void add_internals(ForeignTable& table) {
   table.ignore("it is obsolete in Redis too", {
       {"list-max-ziplist-entries", "512", kFileOnly}, {"list-max-ziplist-value", "64", kFileOnly},
       {"lua-replicate-commands", "yes", kFileOnly}});
+  table.ignore("the base of an AOF is always an RDB", {{"aof-use-rdb-preamble", "yes"}});
+  table.ignore("appendfsync holds during rewrites too", {{"no-appendfsync-on-rewrite", "no"}});
   table.ignore("every file and payload is checked in full", {{"sanitize-dump-payload", "no", kAnyText}});
   table.ignore("it serves to debug Redis itself", {
       {"crash-log-enabled", "yes"}, {"crash-memcheck-enabled", "yes"}, {"use-exit-on-panic", "no"},
@@ -135,16 +137,6 @@ void add_cluster_modules_and_rdma(ForeignTable& table) {
   table.ignore(kNoRdma, {{"rdma-bind", "", kAnyText}, {"rdma-rx-size", "1048576"}, {"rdma-completion-vector", "-1"}});
 }
 
-void add_append_only_file(ForeignTable& table) {
-  constexpr Bytes kNoLog = "this version has no append-only file";
-  table.refuse("appendonly", "", 0, {"no"}, kNoLog);
-  table.ignore(kNoLog, {
-      {"appendfilename", "appendonly.aof", kAtStartOnly}, {"appenddirname", "appendonlydir", kAtStartOnly},
-      {"appendfsync", "everysec"}, {"no-appendfsync-on-rewrite", "no"}, {"auto-aof-rewrite-percentage", "100"},
-      {"auto-aof-rewrite-min-size", "67108864"}, {"aof-load-truncated", "yes"}, {"aof-use-rdb-preamble", "yes"},
-      {"aof-timestamp-enabled", "no"}, {"aof-rewrite-incremental-fsync", "yes"}});
-}
-
 void add_replication(ForeignTable& table) {
   constexpr Bytes kNoReplication = "this version has no replication";
   table.refuse("replicaof", "slaveof", kAtStartOnly | kManyWords, {"", "no one"}, kNoReplication);
@@ -173,7 +165,6 @@ std::span<const Setting> foreign_settings() {
     ForeignTable table;
     add_internals(table);
     add_cluster_modules_and_rdma(table);
-    add_append_only_file(table);
     add_replication(table);
     return table.rows;
   }();

@@ -55,12 +55,4 @@ std::string format_shutdown_options(const ShutdownOptions& options) {
   return words.empty() ? "default" : codecs::join(words);
 }
 
-std::string parse_snapshot_name(Bytes text) {
-  if (text.empty()) throw SettingError("dbfilename can't be empty");
-  if (text.find_first_of(Bytes("/\\\0", 3)) != Bytes::npos) {
-    throw SettingError("dbfilename can't be a path, just a filename");
-  }
-  return std::string(text);
-}
-
 }  // namespace septet

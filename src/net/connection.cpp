@@ -6,6 +6,7 @@
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/net/connections.h"
+#include "septet/persistence/aof.h"
 #include "septet/session/clients.h"
 
 namespace septet {
@@ -66,13 +67,15 @@ void Connection::serve() {
   if (is_running_) return;
   const TurnTimer timer(owner_.services_.stats);
   if (!client_.has(Client::kCloseNow)) {
+    has_held_output_ = false;
     client_.output.borrow(owner_.shared_output_);
     run(may_read_ ? receive() : Bytes());
-    send();
+    has_held_output_ = owner_.aof_.holds_replies();
+    if (!has_held_output_) send();
     client_.output.give_back(owner_.shared_output_);
     owner_.services_.clients.recount(client_);
   }
-  const bool may_go_on = may_write_ && (is_throttled_ || !client_.output.empty());
+  const bool may_go_on = may_write_ && !client_.has(Client::kAwaitsDisk) && (is_throttled_ || !client_.output.empty());
   if (may_read_ || may_go_on || is_over()) wake();
   owner_.after_turn_();
 }
@@ -148,7 +151,7 @@ void Connection::send() {
   Output& output = client_.output;
   ServerStats& stats = owner_.services_.stats;
   for (size_t written = 0; may_write_ && !output.empty() && written < kMostWrittenPerTurn;) {
-    if (client_.has(Client::kCloseNow)) return;
+    if (client_.has(Client::kCloseNow | Client::kAwaitsDisk)) return;
     std::array<Bytes, PlainTransport::kMaxRuns> runs;
     const Transport::Result result = transport_->write(std::span(runs).first(output.gather(runs)));
     output.consume(result.size);
@@ -168,7 +171,7 @@ void Connection::send() {
 bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
   // A client that has stopped sending still gets the replies that it is due, but waits for no key.
-  if (has_input_ended_ && client_.has(Client::kBlocked | Client::kWaitsOpenEnded)) return true;
+  if (has_input_ended_ && client_.has(Client::kBlocked | Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
   if (has_postponed_request_) return false;
   return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
 }

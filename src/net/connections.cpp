@@ -4,6 +4,7 @@
 
 #include "septet/base/errors/connection.h"
 #include "septet/base/log.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/net/connection.h"
@@ -26,7 +27,11 @@ Bytes find_connection_objection(Services& services, const Peer& peer) {
 }  // namespace
 
 Connections::Connections(asio::io_context& loop, Engine& engine, std::function<void()> after_turn)
-    : loop_(loop), engine_(engine), services_(engine.services()), after_turn_(std::move(after_turn)) {}
+    : loop_(loop),
+      engine_(engine),
+      services_(engine.services()),
+      aof_(services_.persistence.aof),
+      after_turn_(std::move(after_turn)) {}
 
 Connections::~Connections() = default;
 
@@ -57,7 +62,10 @@ void Connections::wake(Connection& connection) {
   woken_.push_back(&connection);
 }
 
+// One write to the AOF, and one sync, serve all the replies that waited. They leave before any more commands run.
 void Connections::resume_woken() {
+  if (aof_.holds_replies()) aof_.flush();
+  for (Connection* connection : woken_) connection->send_held_output();
   for (size_t left = woken_.size(); left > 0 && !woken_.empty(); --left) {
     Connection* connection = woken_.front();
     woken_.pop_front();

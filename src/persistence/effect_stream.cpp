@@ -74,6 +74,7 @@ void EffectStream::deliver() {
   const bool is_transaction = std::exchange(count_, 0) > 1;
   if (is_transaction) unit_.append(kExecEffect);
   const Bytes unit = unit_.view().substr(is_transaction ? 0 : kMultiEffect.size());
+  offset_ += unit.size();
   for (EffectSink* sink : sinks_) sink->take_effects(unit);
   unit_.truncate(kMultiEffect.size());
   if (unit_.capacity() > kLargestKeptUnit) unit_ = Buffer();

@@ -5,6 +5,9 @@
 
 namespace septet {
 
+LoadError::LoadError(Bytes path, uint64_t offset, Bytes cause)
+    : std::runtime_error(fmt::format("cannot load {}: at offset {}, {}", quote(path), offset, cause)) {}
+
 void Loading::begin(std::unique_ptr<LoadJob> job, std::string source, std::function<void()> on_loaded) {
   source_ = std::move(source);
   on_loaded_ = std::move(on_loaded);

@@ -155,8 +155,6 @@ void RdbLoader::insert_arrivals() {
   arrivals_.clear();
 }
 
-void RdbLoader::fail(uint64_t offset, Bytes cause) const {
-  throw LoadError(fmt::format("cannot load {}: at offset {}, {}", quote(name_), offset, cause));
-}
+void RdbLoader::fail(uint64_t offset, Bytes cause) const { throw LoadError(name_, offset, cause); }
 
 }  // namespace septet

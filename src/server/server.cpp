@@ -107,6 +107,7 @@ class Server final : Host {
 void run_server(Config& config) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGHUP, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file sizes is then a full disk
   Daemon daemon(config);
   log_crashes(config.settings().log_file);
   log::notice("Septet {} is starting", kVersion);

@@ -17,6 +17,27 @@ void BlockedClients::block(Client& client, Words request, Words keys, Type type,
   listen(true);
 }
 
+void BlockedClients::block_until(Client& client, Words request, Millis deadline, Answer answer) {
+  block(client, request, {}, Type::kString, deadline, false);
+  waits_.at(&client).answer = std::move(answer);
+  keyless_.insert(&client);
+}
+
+void BlockedClients::review_answers(FunctionRef<void(const Client&)> tell) {
+  for (auto next = keyless_.begin(); next != keyless_.end();) {
+    Client& client = **next++;
+    if (!answer(client, false)) continue;
+    tell(client);
+    release(client);
+  }
+}
+
+bool BlockedClients::answer(Client& client, bool must_answer) {
+  Output dropped;
+  return waits_.at(&client).answer({client.has(Client::kSilenced) ? dropped : client.output, client.protocol},
+                                   must_answer);
+}
+
 void BlockedClients::release(Client& client) {
   const auto found = waits_.find(&client);
   if (found == waits_.end()) return;
@@ -24,13 +45,18 @@ void BlockedClients::release(Client& client) {
   for (const Waiters::Ticket& ticket : found->second.needed_keys) needers_.remove(ticket);
   if (found->second.deadline != deadlines_.end()) deadlines_.erase(found->second.deadline);
   waits_.erase(found);
+  keyless_.erase(&client);
   listen(!waits_.empty());
   client.set(Client::kBlocked, false);
   client.link.wake();
 }
 
 void BlockedClients::time_out(Client& client) {
-  if (!client.has(Client::kSilenced)) client.reply().null_array();
+  if (keyless_.contains(&client)) {
+    answer(client, true);
+  } else if (!client.has(Client::kSilenced)) {
+    client.reply().null_array();
+  }
   release(client);
 }
 

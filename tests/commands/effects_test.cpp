@@ -220,7 +220,6 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
   // The copy runs the effects an hour late. Its clock then goes back, so that deadlines can be compared.
   void replay() {
     copy_clock_.advance(std::chrono::milliseconds(clock_.now() - copy_clock_.now()) + 1h);
-    copy_.services().keyspace.suspend_deletion(true);
     copy_.services().keyspace.set_replaying(true);
     replayer_.send(std::exchange(stream_, ""));
     const std::string replies = replayer_.read();

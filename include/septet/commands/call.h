@@ -57,7 +57,7 @@ struct Call {
     effects->emit(db.index(), {EffectPart(parts)...});
   }
   // For a change that no write handle announces.
-  void emit_request() { emit(args.words()); }
+  void emit_request();
   EffectWords effect_words() const { return EffectWords(effects != nullptr); }
 
   Arguments args;

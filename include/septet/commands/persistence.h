@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "septet/commands/services.h"
+#include "septet/persistence/aof.h"
 #include "septet/persistence/io_thread.h"
 #include "septet/persistence/loading.h"
 #include "septet/persistence/saver.h"
@@ -14,6 +15,7 @@ namespace septet {
 class FileSystem;
 struct Client;
 struct CommandEntry;
+struct RdbLoadOptions;
 struct ShutdownOptions;
 
 // Owns the parts of the persistence layer, and decides what they mean for requests.
@@ -32,6 +34,8 @@ class Persistence {
   void load_at_start(std::function<void()> on_ready);
   // Loads the dump file at once. Throws LoadError, before it has flushed anything if there is no such file.
   void reload(bool flushes, bool replaces_keys);
+  // Likewise for the AOF. False, with nothing changed, if there is none or it is not up to date.
+  bool reload_aof();
   // Saves, if the options or the rules say so. False if the server must go on running.
   bool prepare_to_stop(const ShutdownOptions& options);
 
@@ -49,7 +53,7 @@ class Persistence {
   void tick();
 
   // Memory that eviction should not make room for.
-  size_t held_bytes() const { return snapshots.held_bytes(); }
+  size_t held_bytes() const { return snapshots.held_bytes() + aof.writer().buffer_bytes(); }
   const LoadCounts& load_counts() const { return load_counts_; }
 
   FileSystem& files;
@@ -57,14 +61,23 @@ class Persistence {
   Snapshots snapshots;
   Loading loading;
   Saver saver;
+  Aof aof;
 
  private:
+  RdbLoadOptions load_options() const;
   std::unique_ptr<LoadJob> open_dump(bool replaces_keys);
   bool writes_owed_key(Database& db, const CommandEntry& command, Words words);
+
+  void follow_aof_settings();
+  // Null if there is none.
+  std::unique_ptr<LoadJob> open_aof();
+  void review_aof();
 
   Services& services_;
   LoadCounts load_counts_;
   bool goes_first_ = false;
+  bool is_aof_failing_ = false;  // these two as clients' flags have them
+  bool is_data_hidden_ = false;
 };
 
 }  // namespace septet

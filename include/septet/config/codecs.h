@@ -36,6 +36,8 @@ SettingCodec oom_scores();
 SettingCodec mode(FieldOf<int64_t> field);
 SettingCodec yes_no(FieldOf<bool> field);
 SettingCodec text(FieldOf<std::string> field);
+// A name with no path. `setting` is for messages.
+SettingCodec file_name(FieldOf<std::string> field, Bytes setting);
 SettingCodec percentiles(FieldOf<std::vector<double>> field);
 SettingCodec list(FieldOf<std::vector<std::string>> field);
 // A repeatable directive such as `user`: each line is kept as its words. Its row has kFileOnly.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "septet/base/log.h"
+#include "septet/config/aof_settings.h"
 #include "septet/config/client_settings.h"
 #include "septet/config/snapshot_settings.h"
 #include "septet/config/tls_settings.h"
@@ -92,6 +93,7 @@ struct Settings {
 
   // Snapshots
   SnapshotSettings snapshots;
+  AofSettings aof;
 
   // Data
   KeyspaceOptions keyspace;

@@ -39,7 +39,6 @@ struct SnapshotSettings {
 // These throw SettingError.
 std::vector<SaveRule> parse_save_rules(Bytes text);
 ShutdownOptions parse_shutdown_options(Bytes text);
-std::string parse_snapshot_name(Bytes text);
 
 std::string format_save_rules(const std::vector<SaveRule>& rules);
 std::string format_shutdown_options(const ShutdownOptions& options);

@@ -32,7 +32,7 @@ class Keyspace {
 
   // Nothing falls due before this. kNever while nothing can.
   Millis next_deadline() const {
-    const bool is_held = common_.deletion_suspended || common_.snapshot_holds_expiry;
+    const bool is_held = common_.deletion_suspended || common_.snapshot_holds_expiry || common_.is_replaying;
     return common_.active_expiry && !is_held ? common_.next_deadline : kNever;
   }
   void expire_due(Budget& budget);

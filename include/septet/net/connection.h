@@ -21,6 +21,10 @@ class Connection final : Link, SocketWatch::Handler {
 
   // The turn that wake() asked for. False once the connection is over.
   bool resume();
+  // Just after the AOF has been flushed.
+  void send_held_output() {
+    if (std::exchange(has_held_output_, false)) send();
+  }
 
  private:
   void readable() override;
@@ -49,6 +53,7 @@ class Connection final : Link, SocketWatch::Handler {
   bool is_throttled_ = false;           // whole requests wait for the output to drain
   bool has_postponed_request_ = false;  // until it has had its turn, which comes after the flag is cleared
   bool has_input_ended_ = false;
+  bool has_held_output_ = false;  // it waits for the AOF
   bool is_woken_ = false;
   bool is_running_ = false;  // a busy script of its own turns the loop, which must not give it another turn
   Client client_;

@@ -14,6 +14,7 @@ class io_context;
 
 namespace septet {
 
+class Aof;
 class Connection;
 
 // Owns the open connections, and what they share.
@@ -39,6 +40,7 @@ class Connections {
   asio::io_context& loop_;
   Engine& engine_;
   Services& services_;
+  Aof& aof_;
   std::function<void()> after_turn_;
   Buffer shared_input_;
   Buffer shared_output_;

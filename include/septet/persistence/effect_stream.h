@@ -81,8 +81,9 @@ class EffectStream final : KeyspaceObserver {
   void end_unit() {
     if (--depth_ == 0 && count_ != 0) deliver();
   }
-  bool is_in_unit() const { return depth_ != 0; }
 
+  // How many bytes sinks have been given.
+  uint64_t offset() const { return offset_; }
   // How many changes the stream has heard of that were neither expiry nor eviction.
   uint64_t command_changes() const { return command_changes_; }
   size_t buffer_bytes() const { return unit_.capacity(); }
@@ -101,6 +102,7 @@ class EffectStream final : KeyspaceObserver {
   int depth_ = 0;
   int database_ = kNoDatabase;
   size_t count_ = 0;  // of the effects in unit_
+  uint64_t offset_ = 0;
   uint64_t command_changes_ = 0;
   Buffer unit_;  // starts with a MULTI, which a lone effect goes without
   std::vector<EffectSink*> sinks_;

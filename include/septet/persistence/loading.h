@@ -6,6 +6,7 @@
 #include <string>
 
 #include "septet/base/budget.h"
+#include "septet/base/bytes.h"
 
 namespace septet {
 
@@ -15,6 +16,7 @@ class Keyspace;
 class LoadError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  LoadError(Bytes path, uint64_t offset, Bytes cause);
 };
 
 // Something that fills the keyspace in slices.

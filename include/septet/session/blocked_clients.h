@@ -1,7 +1,9 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <map>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -19,10 +21,17 @@ class BlockedClients final : public KeyspaceObserver {
   // Runs a request again. False if it must go on waiting, in which case it keeps its place.
   using Retry = FunctionRef<bool(Client&, Words)>;
 
+  // Writes the reply and returns true, if the wait is over or `must_answer` says that its time is.
+  using Answer = std::function<bool(Reply, bool must_answer)>;
+
   explicit BlockedClients(Keyspace& keyspace) : KeyspaceObserver(keyspace.observers()), keyspace_(keyspace) {}
 
   // `deadline` may be kNever. With `needs_keys` the request also runs again if a key goes or changes its type.
   void block(Client& client, Words request, Words keys, Type type, Millis deadline, bool needs_keys);
+  // For a wait that is for no key.
+  void block_until(Client& client, Words request, Millis deadline, Answer answer);
+  // Asks each such wait whether it is over, and tells of each client that it releases.
+  void review_answers(FunctionRef<void(const Client&)> tell);
   // Lets the client go on. The caller has written its reply.
   void release(Client& client);
   // Answers as a timeout does, and releases.
@@ -52,10 +61,12 @@ class BlockedClients final : public KeyspaceObserver {
     std::vector<Waiters::Ticket> keys;
     std::vector<Waiters::Ticket> needed_keys;
     std::multimap<Millis, Client*>::iterator deadline;
+    Answer answer;
   };
 
   void key_changed(Database& db, const Key& key, Event event) override;
   void replacing(Database& db, const Database* incoming) override;
+  bool answer(Client& client, bool must_answer);
   void mark_ready(const Waiters::Name& name);
   void serve(const Waiters::Name& name, Retry retry);
 
@@ -64,6 +75,7 @@ class BlockedClients final : public KeyspaceObserver {
   Waiters needers_;  // the waiters that need their keys
   std::unordered_map<const Client*, Wait> waits_;
   std::multimap<Millis, Client*> deadlines_;
+  std::set<Client*> keyless_;
   std::deque<Waiters::Name> ready_;
 };
 

@@ -76,6 +76,7 @@ struct Client {
     kNoEvict = 1 << 16,
     kHasWaitingPushes = 1 << 17,
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
+    kAwaitsDisk = 1 << 25,        // its output may show a write that the AOF has failed to sync
     kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold
   };
 
@@ -88,7 +89,7 @@ struct Client {
                                           kMonitor | kStranger | kInTransaction | kLimited;
   static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
   // With any of these, the client's input waits.
-  static constexpr uint32_t kHeld = kBlocked | kPostponed | kClosing;
+  static constexpr uint32_t kHeld = kBlocked | kAwaitsDisk | kPostponed | kClosing;
 
   Client(Link& connection, Peer origin) : link(connection), peer(std::move(origin)) {}
 
@@ -134,6 +135,7 @@ struct Client {
   std::unique_ptr<Output> waiting_pushes;  // until the reply that is being written ends
   Reply::Start silenced_from{};
   uint64_t place_in_line = 0;  // while it is postponed
+  uint64_t effect_offset = 0;  // in the stream of effects, after its last write
   size_t registered_bytes = 0;
   size_t counted_buffer_bytes = 0;  // its shares of the totals in Clients
   size_t counted_evictable_bytes = 0;

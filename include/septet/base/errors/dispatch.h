@@ -21,6 +21,7 @@ constexpr Bytes kExecAborted = "EXECABORT Transaction discarded because of previ
 constexpr Bytes kExecRefused = "EXECABORT Transaction discarded because of: {}";
 
 constexpr Bytes kTimeoutNotFloat = "ERR timeout is not a float or out of range";
+constexpr Bytes kTimeoutNotInteger = "ERR timeout is not an integer or out of range";
 constexpr Bytes kTimeoutNegative = "ERR timeout is negative";
 constexpr Bytes kTimeoutOutOfRange = "ERR timeout is out of range";
 

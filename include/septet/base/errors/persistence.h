@@ -18,6 +18,13 @@ constexpr Bytes kNoShutdownToAbort = "ERR No shutdown in progress.";
 constexpr Bytes kReloadOptions = "ERR DEBUG RELOAD only supports the MERGE, NOFLUSH and NOSAVE options.";
 constexpr Bytes kReloadFailed = "ERR Error trying to load the RDB dump, check server logs.";
 
+constexpr Bytes kAofFails = "MISCONF Errors writing to the AOF file: {}";
+constexpr Bytes kAlreadyRewriting = "ERR Background append only file rewriting already in progress";
+constexpr Bytes kAofRewriteFailed =
+    "ERR Can't execute an AOF background rewriting. Please check the server logs for more information.";
+constexpr Bytes kWaitAofIsOff = "ERR WAITAOF cannot be used when numlocal is set but appendonly is disabled.";
+constexpr Bytes kAofReloadFailed = "ERR Error trying to load the AOF files, check server logs.";
+
 constexpr Bytes kBusyKey = "BUSYKEY Target key name already exists.";
 constexpr Bytes kNegativeTtl = "ERR Invalid TTL value, must be >= 0";
 constexpr Bytes kNegativeIdleTime = "ERR Invalid IDLETIME value, must be >= 0";

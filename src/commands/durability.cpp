@@ -1,0 +1,86 @@
+// Commands on the AOF, and those that wait until writes are safe.
+
+#include "septet/base/errors/dispatch.h"
+#include "septet/base/errors/persistence.h"
+#include "septet/commands/call.h"
+#include "septet/commands/persistence.h"
+#include "septet/session/blocked_clients.h"
+
+namespace septet {
+namespace {
+
+void bgrewriteaof(Call& call) {
+  Persistence& persistence = call.server.persistence;
+  if (persistence.aof.is_rewriting()) refuse(errors::kAlreadyRewriting);
+  if (call.caller != Caller::kClient || persistence.snapshots.is_running()) {
+    persistence.aof.schedule_rewrite();
+    return call.reply.simple("Background append only file rewriting scheduled");
+  }
+  if (!persistence.aof.begin_rewrite()) refuse(errors::kAofRewriteFailed);
+  call.reply.simple("Background append only file rewriting started");
+}
+
+Millis next_timeout_in_millis(Call& call) {
+  const int64_t millis = call.args.next_integer(errors::kTimeoutNotInteger);
+  if (millis < 0) refuse(errors::kTimeoutNegative);
+  if (millis > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
+  return millis == 0 ? kNever : call.now() + millis;
+}
+
+void answer_or_wait(Call& call, Millis deadline, BlockedClients::Answer answer) {
+  if (answer(call.reply, call.caller != Caller::kClient)) return;
+  call.server.blocked.block_until(call.client, call.args.words(), deadline, std::move(answer));
+  call.is_waiting = true;
+}
+
+// There are no replicas, so a wait for one lasts until its timeout.
+void wait_for_replicas(Call& call) {
+  const int64_t replicas = call.args.next_integer();
+  answer_or_wait(call, next_timeout_in_millis(call), [replicas](Reply reply, bool must_answer) {
+    if (replicas > 0 && !must_answer) return false;
+    reply.integer(0);
+    return true;
+  });
+}
+
+void waitaof(Call& call) {
+  const bool wants_local = call.args.next_integer_between(0, 1) == 1;
+  const int64_t replicas = call.args.next_count();
+  const Millis deadline = next_timeout_in_millis(call);
+  const Aof& aof = call.server.persistence.aof;
+  if (wants_local && !aof.is_enabled()) refuse(errors::kWaitAofIsOff);
+
+  answer_or_wait(call, deadline, [=, &aof, offset = call.client.effect_offset](Reply reply, bool must_answer) {
+    if (wants_local && !aof.is_enabled()) {
+      reply.error(errors::kWaitAofIsOff);
+      return true;
+    }
+    const bool is_synced = aof.is_synced(offset);
+    if (!must_answer && (replicas > 0 || (wants_local && !is_synced))) return false;
+    reply.array(2);
+    reply.integer(is_synced ? 1 : 0);
+    reply.integer(0);
+    return true;
+  });
+}
+
+// clang-format off
+constexpr Command kAofCommands[] = {
+    {.name = "bgrewriteaof", .run = bgrewriteaof, .arity = 1, .flags = kAdmin | kNoScript,
+     .summary = "Rewrites the append-only file in the background."},
+};
+
+constexpr Command kWaitCommands[] = {
+    {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = kBlocking, .usage = "numreplicas timeout",
+     .summary = "Waits until replicas have this client's writes."},
+    {.name = "waitaof", .run = waitaof, .arity = 4, .flags = kBlocking, .usage = "numlocal numreplicas timeout",
+     .summary = "Waits until this client's writes are synced to the append-only file."},
+};
+// clang-format on
+
+}  // namespace
+
+CommandFamily aof_commands() { return {"server", 0, kAofCommands}; }
+CommandFamily wait_commands() { return {"generic", kConnectionCategory, kWaitCommands}; }
+
+}  // namespace septet
