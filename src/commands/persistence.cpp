@@ -55,7 +55,7 @@ Persistence::Persistence(Services& services, FileSystem& file_system)
 }
 
 RdbLoadOptions Persistence::load_options() const {
-  return {.checks_checksum = services_.config.settings().snapshots.has_checksum};
+  return {.checks_checksum = services_.config.settings().snapshots.has_checksum, .load_function = load_function};
 }
 
 // Null if there is no such file.
@@ -90,6 +90,7 @@ void Persistence::reload(bool flushes, bool replaces_keys) {
   if (job == nullptr) throw LoadError(fmt::format("there is no {}", quote(saver.path())));
   const bool was_saved = saver.unsaved_changes() == 0;
   if (flushes) services_.keyspace.flush_all();
+  if (flushes) clear_functions();
   Budget budget = Budget::unlimited();
   services_.keyspace.reclaimer().run(budget);
   job->run(budget);

@@ -42,6 +42,7 @@ bool Persistence::reload_aof() {
   const std::unique_ptr<LoadJob> job = open_aof();
   if (job != nullptr) {
     services_.keyspace.flush_all();
+    clear_functions();
     Budget budget = Budget::unlimited();
     job->run(budget);
     saver.forget_changes();

@@ -1,6 +1,8 @@
 #include "septet/scripting/scripting.h"
 
 #include "septet/commands/info.h"
+#include "septet/commands/persistence.h"
+#include "septet/persistence/rdb_format.h"
 #include "septet/scripting/scripts.h"
 
 namespace septet {
@@ -22,6 +24,27 @@ void write_script_memory(InfoText& info, const Scripts& scripts) {
   info.bytes("used_memory_scripts", cache.bytes() + functions.bytes());
 }
 
+// Snapshots hold the code of each library.
+void persist_functions(Persistence& persistence, FunctionStore& store) {
+  persistence.snapshots.list_functions = [&store] {
+    std::vector<std::string> sources;
+    for (const auto& [name, library] : store.libraries()) sources.push_back(library.source);
+    return sources;
+  };
+  persistence.load_function = [&store](Bytes code) {
+    // Far above FUNCTION LOAD's limit, so that a slow machine loads what a quick one saved.
+    constexpr Millis kTimeout = 30'000;
+    try {
+      std::vector<Library> libraries;
+      libraries.push_back(store.compile(code, kTimeout));
+      store.install(std::move(libraries), FunctionStore::Policy::kReplace);
+    } catch (const CommandError& error) {
+      throw rdb::FormatError("a library of functions fails with " + quote(error.what()));
+    }
+  };
+  persistence.clear_functions = [&store] { store.clear(); };
+}
+
 }  // namespace
 
 std::span<const CommandFamily> Scripting::families() {
@@ -31,6 +54,7 @@ std::span<const CommandFamily> Scripting::families() {
 
 Scripting::Scripting(Services& services) : scripts_(std::make_unique<Scripts>(services)) {
   services.script.scripts = scripts_.get();
+  persist_functions(services.persistence, scripts_->functions);
   services.info.extend(
       InfoSection::kMemory, [this](InfoText& info) { write_script_memory(info, *scripts_); },
       "total_system_memory_human");

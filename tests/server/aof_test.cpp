@@ -63,6 +63,31 @@ TEST_F(AofServerTest, WeLoadThatOfRedisWithABaseOfCommands) {
   hand_over("redis-server", septet_program(), {"--aof-use-rdb-preamble", "no", "--aof-timestamp-enabled", "yes"});
 }
 
+TEST_F(AofServerTest, FunctionsAndTheWritesOfScriptsOutliveRewrites) {
+  const auto library = [](const std::string& name) {
+    return "#!lua name=" + name + "\nredis.register_function('" + name +
+           "', function() return redis.call('INCR', 'n') end)";
+  };
+  {
+    const ServerProcess server(flags({"--enable-debug-command", "yes"}));
+    HiredisClient client(server.port());
+    client.call({"FUNCTION", "LOAD", library("early")});
+    client.call({"BGREWRITEAOF"});
+    ASSERT_TRUE(eventually([&] { return client.info("aof_rewrite_in_progress") == 0; }));
+    client.call({"FUNCTION", "LOAD", library("late")});
+    client.call({"MULTI"});
+    client.call({"EVAL", "redis.call('INCR', 'n') return redis.call('INCR', 'n')", "0"});
+    EXPECT_EQ(client.call({"EXEC"}), "[2]");
+    EXPECT_EQ(client.call({"DEBUG", "LOADAOF"}), "OK");
+  }
+  int count = 2;
+  for (const std::string& program : {septet_program(), std::string("redis-server")}) {
+    const ServerProcess server(flags(), program);
+    HiredisClient client(server.port());
+    for (const char* name : {"early", "late"}) EXPECT_EQ(client.call({"FCALL", name, "0"}), std::to_string(++count));
+  }
+}
+
 TEST_F(AofServerTest, BadFileEndsTheProcess) {
   folder_.write("appendonly.aof", "junk");
   Process server(

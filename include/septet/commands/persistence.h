@@ -63,6 +63,10 @@ class Persistence {
   Saver saver;
   Aof aof;
 
+  // From the scripting layer: see RdbLoadOptions, and Snapshots::list_functions.
+  std::function<void(Bytes code)> load_function;
+  std::function<void()> clear_functions = [] {};
+
  private:
   RdbLoadOptions load_options() const;
   std::unique_ptr<LoadJob> open_dump(bool replaces_keys);
