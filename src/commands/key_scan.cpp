@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "septet/base/prefetch.h"
 #include "septet/commands/scanning.h"
 
 namespace septet {
@@ -32,7 +33,7 @@ void scan_keys(Call& call) {
   std::vector<const ValkeyObject*> found;
   const uint64_t cursor = scan_steps(start, options.count, [&](uint64_t at, size_t& seen) {
     return call.db.tables().keys.scan(at, [&](KeyTable::Slot slot) {
-      __builtin_prefetch(found.emplace_back(slot.get()));
+      prefetch_line(found.emplace_back(slot.get()));
       ++seen;
     });
   });

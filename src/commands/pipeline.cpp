@@ -1,6 +1,7 @@
 #include "septet/commands/pipeline.h"
 
 #include "septet/base/log.h"
+#include "septet/base/prefetch.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -91,8 +92,8 @@ void Pipeline::note_keys(const Database& db, const CommandEntry& command, std::s
   for (Hint& hint : hints) {
     hint.object = db.tables().keys.guess(hint.key_hash);
     if (hint.object == nullptr) continue;
-    __builtin_prefetch(hint.object);
-    __builtin_prefetch(reinterpret_cast<const char*>(hint.object) + memory::kCacheLine);
+    prefetch_line(hint.object);
+    prefetch_line(reinterpret_cast<const char*>(hint.object) + memory::kCacheLine);
   }
   bool has_members = false;
   for (Hint& hint : hints) {

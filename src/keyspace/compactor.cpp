@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -59,8 +60,8 @@ void Compactor::step_through_keys(Database& db, Budget& budget) {
   std::vector<ValkeyObject*> objects;
   objects.reserve(2 * kBatch);
   for (size_t blocks = 0; blocks < kBatch && objects.size() < kBatch && !are_keys_done_; ++blocks) {
-    key_cursor_ = db.tables().keys.scan(
-        key_cursor_, [&](KeyTable::Slot slot) { __builtin_prefetch(objects.emplace_back(slot.get())); });
+    key_cursor_ = db.tables().keys.scan(key_cursor_,
+                                        [&](KeyTable::Slot slot) { prefetch_line(objects.emplace_back(slot.get())); });
     are_keys_done_ = key_cursor_ == 0;
   }
   for (ValkeyObject* object : objects) {

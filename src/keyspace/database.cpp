@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -65,8 +66,8 @@ void Database::prefetch_large_value(const ValkeyObject& object) {
   constexpr size_t kMostBytes = 8 * memory::kCacheLine;  // the processor follows a longer run by itself
   const auto fetch = [&](const void* start, size_t from, size_t size) {
     const char* bytes = static_cast<const char*>(start);
-    for (size_t at = from; at < std::min(size, kMostBytes); at += memory::kCacheLine) __builtin_prefetch(bytes + at);
-    __builtin_prefetch(bytes + size - 1);
+    for (size_t at = from; at < std::min(size, kMostBytes); at += memory::kCacheLine) prefetch_line(bytes + at);
+    prefetch_line(bytes + size - 1);
   };
   if (object.is_embedded()) {
     fetch(&object, 2 * memory::kCacheLine, object.allocation_size());

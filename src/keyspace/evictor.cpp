@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -159,7 +160,7 @@ void Evictor::sample(Database& db, size_t count) {
       for (ValkeyObject*& object : drawn) object = db.tables().deadlines.random_element(keyspace_.random());
     }
     for (ValkeyObject* object : drawn) {
-      __builtin_prefetch(object);
+      prefetch_line(object);
       candidates_.push_back({.db = &db, .object = object});
     }
     count -= drawn.size();

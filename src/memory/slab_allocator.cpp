@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include "septet/base/bytes.h"
+#include "septet/base/prefetch.h"
 #include "septet/memory/heap.h"
 
 #ifdef SEPTET_SANITIZE
@@ -70,7 +71,7 @@ void* SlabAllocator::allocate(size_t size) {
   ASAN_UNPOISON_MEMORY_REGION(slot, slot_bytes);
   if (reuses) {
     slab.free_slots = load<void*>(slot);
-    __builtin_prefetch(slab.free_slots, 1);
+    prefetch_line(slab.free_slots);
   }
   if (++slab.used == slab.capacity) unlink(size_class, slab);
   ++size_class.live_slots;
@@ -130,7 +131,12 @@ SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
 }
 
 [[gnu::noinline]] void SlabAllocator::open_slab(SizeClass& size_class, size_t slot_bytes) {
+  // A class this large is likely to fill the slab, and one call for all its pages costs less than a fault
+  // for each. Where the kernel lacks the call, they come by faults.
+  constexpr size_t kSlabsOfLargeClass = 64;
+  const bool wants_pages = warm_count_ == 0 && size_class.slabs >= kSlabsOfLargeClass;
   Slab& slab = take_empty_slab();
+  if (wants_pages) madvise(memory_of(slab), kSlabSize, MADV_POPULATE_WRITE);
   slab = {.capacity = static_cast<uint16_t>(kSlabSize / slot_bytes)};
   ASAN_POISON_MEMORY_REGION(memory_of(slab), kSlabSize);
   link(size_class, slab);

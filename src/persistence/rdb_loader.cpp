@@ -9,7 +9,7 @@
 namespace septet {
 namespace {
 
-constexpr size_t kArrivalsPerBatch = 32;
+constexpr size_t kArrivalsPerBatch = 64;
 constexpr size_t kLoadedBytesPerStep = 256;
 
 std::string quote_start(Bytes key) { return quote(key.substr(0, 128)); }
@@ -79,7 +79,7 @@ void RdbLoader::read_item() {
     case rdb::kSelectDatabase:
       return select_database(in_.length());
     case rdb::kResizeDatabase:
-      return skip_lengths(2);
+      return reserve_keys();
     case rdb::kSlotInfo:
       return skip_lengths(3);
     case rdb::kSlotImport:
@@ -125,6 +125,17 @@ void RdbLoader::select_database(uint64_t index) {
   db_ = &keyspace_.database(index);
 }
 
+// The counts are only hints. Keys with a deadline may be due, and all tables together get no more room
+// than the size of the file, whatever it declares.
+void RdbLoader::reserve_keys() {
+  constexpr uint64_t kMostTableBytesPerKey = 20;
+  const uint64_t keys = in_.length();
+  const uint64_t lasting = keys - std::min(keys, in_.length());
+  const uint64_t count = std::min(lasting, in_.size() / kMostTableBytesPerKey - reserved_keys_);
+  reserved_keys_ += count;
+  db_->reserve(count);
+}
+
 void RdbLoader::finish_entry() {
   OwnedObject object = value_.finish();
   const Marks marks = std::exchange(marks_, {});
@@ -135,14 +146,14 @@ void RdbLoader::finish_entry() {
     ++counts_.expired;
   } else {
     keyspace_.usage().restore(*object, marks.idle_seconds, marks.frequency);
-    const uint64_t hash = hash_bytes(key_.view());
-    db_->tables().keys.prefetch(hash);
-    arrivals_.push_back({std::move(object), hash, item_offset_});
+    arrivals_.push_back({std::move(object), hash_bytes(key_.view()), item_offset_});
     if (arrivals_.size() == kArrivalsPerBatch) insert_arrivals();
   }
 }
 
 void RdbLoader::insert_arrivals() {
+  // In a loop of their own, so that the misses in the address translation overlap too.
+  for (const Arrival& arrival : arrivals_) db_->tables().keys.prefetch(arrival.hash);
   for (Arrival& arrival : arrivals_) {
     const Key key(arrival.object->key(), arrival.hash);
     ValkeyObject* existing = db_->tables().keys.get(key);

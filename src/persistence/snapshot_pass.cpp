@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "septet/base/prefetch.h"
 #include "septet/base/version.h"
 #include "septet/config/settings.h"
 #include "septet/memory/allocator.h"
@@ -185,10 +186,10 @@ inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyO
 
 void SnapshotPass::write_entry(int db, const ValkeyObject& object) {
   Stream& stream = large_writer_ ? side_ : main_;
+  if (!large_writer_) make_room(object.is_embedded() ? 0 : object.total_bytes());
   write_entry_head(stream, db, object);
   RdbValueWriter::write_whole(stream.out, object);
-  if (large_writer_) return review_congestion();
-  send_if_full();
+  if (large_writer_) review_congestion();
 }
 
 void SnapshotPass::walk(Budget& budget) {
@@ -208,15 +209,14 @@ void SnapshotPass::walk(Budget& budget) {
   uint64_t next = cursor_;
   size_t blocks = 0;
   do {
-    next =
-        tables->keys.scan(next, [&](KeyTable::Slot slot) { __builtin_prefetch(batch_.emplace_back(slot.get()), 1); });
+    next = tables->keys.scan(next, [&](KeyTable::Slot slot) { prefetch_line(batch_.emplace_back(slot.get())); });
   } while (next != 0 && batch_.size() < kBatch && ++blocks < kBatch);
 
   const auto db = static_cast<int>(db_);
   const auto fetch_value = [&](size_t index) {
     if (index >= batch_.size() || target_ == nullptr || !keyspace_.is_owed(*batch_[index])) return;
     keyspace_.database(db_).prefetch_value(*batch_[index], false);
-    __builtin_prefetch(reinterpret_cast<const char*>(batch_[index]) + memory::kCacheLine);
+    prefetch_line(reinterpret_cast<const char*>(batch_[index]) + memory::kCacheLine);
   };
   for (size_t index = 0; index < kLookAhead; ++index) fetch_value(index);
   for (size_t index = 0; index < batch_.size(); ++index) {
@@ -241,10 +241,10 @@ void SnapshotPass::write_large_value(Budget& budget) {
     write_entry_head(main_, value.db, *value.object);
     large_writer_.emplace(*value.object);
   }
+  make_room(kChunkBytes / 8);
   const size_t before = main_.out.buffer().size();
   const bool is_complete = large_writer_->step(main_.out);
   budget.spend(kLeastSteps + static_cast<int64_t>((main_.out.buffer().size() - before) / kSavedBytesPerStep));
-  send_if_full();
   if (!is_complete) return;
 
   drop_large_value();
@@ -276,9 +276,9 @@ void SnapshotPass::send(Buffer& chunk) {
   target_->write(chunk);
 }
 
-void SnapshotPass::send_if_full() {
-  // A little early, so that the usual entry never makes the buffer grow.
-  if (main_.out.buffer().size() < kChunkBytes - 2 * memory::kLargestSmall) return;
+// Sends the chunk unless an embedded object and `bytes` more would fit, so that its buffer seldom grows.
+void SnapshotPass::make_room(size_t bytes) {
+  if (main_.out.buffer().size() + bytes < kChunkBytes - 2 * memory::kLargestSmall) return;
   send(main_.out.buffer());
   main_.out.buffer().reserve(kChunkBytes);
   review_congestion();

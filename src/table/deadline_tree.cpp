@@ -7,6 +7,7 @@
 #include <functional>
 #include <new>
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet::table {
@@ -42,7 +43,7 @@ struct alignas(8) DeadlineTree::Leaf {
 
   // Writes the rank of each element to `out`, and returns the end.
   Rank* read_ranks(Rank* out, DeadlineOf deadline_of) {
-    for (const void* element : *this) __builtin_prefetch(element);
+    for (const void* element : *this) prefetch_line(element);
     for (const void* element : *this) *out++ = Rank::of(element, deadline_of(element));
     return out;
   }
@@ -154,7 +155,7 @@ void DeadlineTree::prefetch(const void* element, Millis deadline) const {
   if (height_ == 0) return;
   Path path;
   const auto* leaf = reinterpret_cast<const char*>(descend(Rank::of(element, deadline), path));
-  for (size_t at = 0; at < Leaf::bytes_for(kLeafCapacity); at += memory::kCacheLine) __builtin_prefetch(leaf + at);
+  for (size_t at = 0; at < Leaf::bytes_for(kLeafCapacity); at += memory::kCacheLine) prefetch_line(leaf + at);
 }
 
 std::span<void* const> DeadlineTree::front(DeadlineOf deadline_of) const {

@@ -99,6 +99,17 @@ TableStats Directory::stats() const {
           .bytes = block_count_ * sizeof(Block) + directory_bytes};
 }
 
+void Directory::reserve(size_t count) {
+  int depth = 0;
+  while (depth < kMaxDepth && count >> depth > kSplitBlocks * Block::kSlots * 3 / 4) ++depth;
+  if (segment_count_ != 0 || depth == 0) return;
+  set_depth(depth);
+  deepest_count_ = segment_count_ = uint32_t{1} << depth;
+  for (uint32_t id = 0; id < segment_count_; ++id) {
+    add_segment(id, Position{id} << (64 - depth), depth, blocks_for(count >> depth));
+  }
+}
+
 void Directory::grow(Position position, PositionOf position_of) {
   if (segment_count_ == 0) segment_count_ = deepest_count_ = 1;
   if (segment_at(position).block_count < kSplitBlocks || !try_split(position, position_of)) {
@@ -172,18 +183,22 @@ void Directory::build(uint32_t id, Position inside, int depth, const Elements& e
   const auto belongs = [&](const Elements::Entry& entry) { return prefix_of(entry.position, depth) == prefix; };
   const auto size = static_cast<uint32_t>(std::count_if(elements.all().begin(), elements.all().end(), belongs));
 
-  const uint32_t block_count = blocks_for(size);
-  const size_t bytes = block_count * sizeof(Block);
-  auto* blocks = static_cast<Block*>(std::memset(memory::allocate_lines(bytes), 0, bytes));
-  const Segment built{.blocks = blocks, .id = id, .block_count = block_count, .depth = static_cast<uint32_t>(depth)};
+  const Segment built = add_segment(id, prefix, depth, blocks_for(size));
+  census(id).size = size;
   for (const Elements::Entry& entry : elements.all()) {
     if (belongs(entry)) marked_blocks_ += built.place(entry.element, entry.position);
   }
+}
 
+Segment Directory::add_segment(uint32_t id, Position prefix, int depth, uint32_t block_count) {
+  const size_t bytes = block_count * sizeof(Block);
+  auto* blocks = static_cast<Block*>(std::memset(memory::allocate_lines(bytes), 0, bytes));
+  const Segment added{.blocks = blocks, .id = id, .block_count = block_count, .depth = static_cast<uint32_t>(depth)};
   block_count_ += block_count;
   widest_ = depth == 0 ? block_count : std::max(widest_, block_count);
-  census(id) = {.size = size, .prefix = static_cast<uint32_t>(prefix >> 32)};
-  publish(built);
+  census(id) = {.prefix = static_cast<uint32_t>(prefix >> 32)};
+  publish(added);
+  return added;
 }
 
 void Directory::free_blocks(const Segment& segment) {

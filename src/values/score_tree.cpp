@@ -4,6 +4,7 @@
 #include <array>
 #include <type_traits>
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -84,7 +85,7 @@ template <typename Slot, typename Test>
 size_t last_passing(const Branch& branch, const Test& test) {
   const Slot* slots = node_of<Slot>(branch).slots.data();
   size_t size = slots_in<Slot>(branch);
-  for (size_t i = 0; i < size; i += memory::kCacheLine / sizeof(Slot)) __builtin_prefetch(slots + i);
+  for (size_t i = 0; i < size; i += memory::kCacheLine / sizeof(Slot)) prefetch_line(slots + i);
   size_t index = 0;
   while (size > 1) {
     const size_t half = size / 2;
@@ -313,7 +314,7 @@ void ScoreTree::for_each(RankRange ranks, Order order, FunctionRef<void(const Sc
     const auto& leaf = score_tree::leaf_at(root_, height_, index);
     const auto run = static_cast<ptrdiff_t>(std::min(ranks.size(), ascending ? leaf.size - index : index + 1));
     const Entry* entries = leaf.slots.data() + index;
-    for (ptrdiff_t i = 0; i < run; ++i) __builtin_prefetch(entries[i * step].member);
+    for (ptrdiff_t i = 0; i < run; ++i) prefetch_line(entries[i * step].member);
     for (ptrdiff_t i = 0; i < run; ++i) visit(*entries[i * step].member);
     ascending ? ranks.begin += run : ranks.end -= run;
   }

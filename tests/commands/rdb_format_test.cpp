@@ -204,6 +204,19 @@ TEST_F(RdbFormatTest, BadFileStopsTheStartWithItsOffsetAndCause) {
     EXPECT_THAT(load_error(spelt_bytes(bad.first)), testing::HasSubstr(std::string(bad.second)));
 }
 
+TEST_F(RdbFormatTest, DeclaredNumberOfKeysIsOnlyAHint) {
+  const std::string padding(100'000, 'x');
+  folder_.write("dump.rdb",
+                spelt_bytes("'REDIS0004 fb 81 7fffffffffffffff 00 00 01 'k 80 000186a0") + padding + "\xff");
+  EXPECT_EQ(run("DEBUG RELOAD NOSAVE"), kOk);
+  EXPECT_THAT(std::stoul(info("table_bytes")), testing::AllOf(testing::Gt(10'000U), testing::Lt(padding.size())));
+  EXPECT_EQ(run("RANDOMKEY"), "k");
+  Random random(1);
+  fill_sample_data(requester(), random, Dialect::kRedis70);
+  for (const std::string& key : items("KEYS *")) ASSERT_EQ(run_words({"DEL", key}), ":1");
+  EXPECT_EQ(run("DBSIZE"), ":0");
+}
+
 TEST_F(RdbFormatTest, FilesOfOtherVersionsLoad) {
   folder_.write("dump.rdb", spelt_bytes("'REDIS0001 fe 00 fd 00000070 00 01 'k 01 'v 02 01 'e 00 ff"));
   EXPECT_EQ(restart().run("EXPIRETIME k"), ":1879048192");

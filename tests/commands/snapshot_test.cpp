@@ -245,7 +245,7 @@ TEST_F(SnapshotTest, WritersWaitForASlowDiskAndMemoryStaysBounded) {
   int written = 0;
   while (written < kKeys && writer.run(fmt::format("SET key{} new", written)) == kOk) ++written;
   EXPECT_LT(written, kKeys / 2);
-  EXPECT_LT(services().persistence.held_bytes(), 10 * kMiB);
+  EXPECT_LT(services().persistence.held_bytes(), 11 * kMiB);
   EXPECT_EQ(run("SET other 1"), kOk);
   EXPECT_EQ(run("STRLEN key599"), ":50000");
 

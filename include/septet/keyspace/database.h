@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "septet/base/prefetch.h"
 #include "septet/keyspace/common.h"
 #include "septet/keyspace/key_tables.h"
 #include "septet/keyspace/write_handle.h"
@@ -62,6 +63,9 @@ class Database {
     return {*this, key, lookup_to_write(key), true};
   }
 
+  // See BlockTable::reserve.
+  void reserve(size_t keys) { tables_.keys.reserve(keys); }
+
   // Deletes a key that expires or is evicted. A large value is left to a snapshot that is owed it.
   void drop(const Key& key, ValkeyObject* object, Event event);
 
@@ -78,7 +82,7 @@ class Database {
   // Fetches the rest of an object whose first line is at hand, and what changing its deadline will read.
   void prefetch_value(const ValkeyObject& object, bool for_deadline) const {
     if (object.is_embedded() && object.allocation_size() <= 2 * memory::kCacheLine) {
-      __builtin_prefetch(reinterpret_cast<const char*>(&object) + object.allocation_size() - 1);
+      prefetch_line(reinterpret_cast<const char*>(&object) + object.allocation_size() - 1);
     } else {
       prefetch_large_value(object);
     }

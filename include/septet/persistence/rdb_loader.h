@@ -48,7 +48,7 @@ class RdbLoader final : public LoadJob {
     std::optional<uint8_t> frequency;
   };
 
-  // An object whose block of the table is being fetched.
+  // An object that waits for the rest of its batch.
   struct Arrival {
     OwnedObject object;
     uint64_t hash;
@@ -59,6 +59,7 @@ class RdbLoader final : public LoadJob {
   void read_item();
   void read_end();
   void select_database(uint64_t index);
+  void reserve_keys();
   void finish_entry();
   void insert_arrivals();
   [[noreturn]] void fail(uint64_t offset, Bytes cause) const;
@@ -78,6 +79,7 @@ class RdbLoader final : public LoadJob {
   bool is_done_ = false;
   std::vector<Arrival> arrivals_;
   Counts counts_;
+  uint64_t reserved_keys_ = 0;
 };
 
 }  // namespace septet

@@ -69,7 +69,7 @@ class SnapshotPass final : SnapshotSink {
   void write_large_value_now();
   void drop_large_value();
   void send(Buffer& chunk);
-  void send_if_full();
+  void make_room(size_t bytes);
   void wait_while_above(size_t backlog);
   void review_congestion();
 

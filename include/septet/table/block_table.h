@@ -5,6 +5,7 @@
 
 #include "septet/base/budget.h"
 #include "septet/base/hash.h"
+#include "septet/base/prefetch.h"
 #include "septet/table/directory.h"
 
 namespace septet {
@@ -75,6 +76,9 @@ class BlockTable {
     return probe(hash, [&](const Element* element) { return element == wanted; });
   }
 
+  // For a load: saves an unused table the steps of growing to about this size.
+  void reserve(size_t count) { directory_.reserve(count); }
+
   // No element has this key yet.
   void insert(Element* element, uint64_t hash) { directory_.insert(element, hash * salt_, position_of()); }
 
@@ -84,7 +88,7 @@ class BlockTable {
   void prefetch(uint64_t hash) const {
     const table::Position position = hash * salt_;
     const table::Segment& segment = directory_.segment_at(position);
-    __builtin_prefetch(segment.blocks + segment.home(position));
+    prefetch_line(segment.blocks + segment.home(position));
   }
 
   // The element that find() would most likely return, or null. Reads no element.

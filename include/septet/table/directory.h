@@ -38,6 +38,9 @@ class Directory {
   uint32_t segment_count() const { return segment_count_; }
   const Segment& segment(uint32_t id) const { return segment_at(census(id).start()); }
 
+  // Makes the segments for this many elements in one step, if there are none yet.
+  void reserve(size_t count);
+
   void insert(void* element, Position position, PositionOf position_of) {
     if (const Segment& target = segment_at(position); census(target.id).size >= target.block_count * kFullLoad) {
       grow(position, position_of);
@@ -94,6 +97,7 @@ class Directory {
   bool try_merge(Position position, PositionOf position_of);
 
   void build(uint32_t id, Position inside, int depth, const Elements& elements);
+  Segment add_segment(uint32_t id, Position prefix, int depth, uint32_t block_count);
   void free_blocks(const Segment& segment);
   void publish(const Segment& segment);
   void set_depth(int depth);

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "septet/base/function_ref.h"
+#include "septet/base/prefetch.h"
 #include "septet/table/block.h"
 
 namespace septet::table {
@@ -63,7 +64,7 @@ struct Segment {
   void for_each(Visit visit) const {
     constexpr uint32_t kAhead = 4;
     for (uint32_t block = 0; block < block_count + kAhead; ++block) {
-      if (block < block_count) blocks[block].for_each([](const void* element) { __builtin_prefetch(element); });
+      if (block < block_count) blocks[block].for_each([](const void* element) { prefetch_line(element); });
       if (block >= kAhead) blocks[block - kAhead].for_each(visit);
     }
   }

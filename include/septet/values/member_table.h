@@ -1,5 +1,6 @@
 #pragma once
 
+#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 #include "septet/table/block_table.h"
 #include "septet/values/structure.h"
@@ -63,7 +64,7 @@ class MemberTable : public BlockTable<KeyedElement<Element>> {
 
   void prefetch(uint64_t hash, PrefetchStep step) const {
     if (step == PrefetchStep::kBlock) return Table::prefetch(hash);
-    __builtin_prefetch(this->guess(hash));
+    prefetch_line(this->guess(hash));
   }
 
  private:
