@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "septet/persistence/rdb_stream_loader.h"
 #include "septet/values/hash.h"
 #include "septet/values/list.h"
 #include "septet/values/set.h"
@@ -36,11 +37,16 @@ std::string module_type_name(uint64_t id) {
   return fmt::format("'{}' (version {})", name, id % (1 << rdb::kModuleVersionBits));
 }
 
+RdbValueLoader::RdbValueLoader(RdbReader& in, const PackingLimits& limits) : in_(in), limits_(limits) {}
+
+RdbValueLoader::~RdbValueLoader() = default;
+
 void RdbValueLoader::begin(int version, uint8_t type, Bytes key, Millis deadline) {
   version_ = version;
   type_ = type;
   deadline_ = deadline;
   parts_left_ = elements_ = 0;
+  stream_.reset();
   builder_.emplace(key);
   if (deadline != kNoDeadline) builder_->expect_deadline();
   switch (type) {
@@ -82,13 +88,16 @@ void RdbValueLoader::begin(int version, uint8_t type, Bytes key, Millis deadline
     case rdb::kStream:
     case rdb::kStream2:
     case rdb::kStream3:
-      throw rdb::FormatError("it holds a stream, which this version cannot load");
+      elements_ = 1;  // an empty stream is a value too
+      stream_ = std::make_unique<RdbStreamLoader>(in_, type, limits_);
+      return;
     default:
       throw rdb::FormatError(fmt::format("{} is no known type or opcode", type));
   }
 }
 
 bool RdbValueLoader::run(Budget& budget) {
+  if (stream_) return stream_->run(budget);
   for (; parts_left_ > 0 && !budget.is_spent(); --parts_left_) {
     const uint64_t elements_before = elements_;
     const uint64_t start = in_.offset();
@@ -99,6 +108,7 @@ bool RdbValueLoader::run(Budget& budget) {
 }
 
 OwnedObject RdbValueLoader::finish() {
+  if (stream_) builder_->assign(Type::kStream, stream_->finish());
   if (type_ == rdb::kModule) expect_module_item(rdb::kModuleEnd);
   if (deadline_ != kNoDeadline) builder_->store_deadline(deadline_);
   OwnedObject object = builder_->finish();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/persistence/rdb_stream_writer.h"
 #include "septet/values/hash.h"
 #include "septet/values/list.h"
 #include "septet/values/set.h"
@@ -45,6 +46,12 @@ rdb::ValueType rdb_type_of(const ValkeyObject& object) {
   return rdb::kModule;
 }
 
+RdbValueWriter::RdbValueWriter(const ValkeyObject& object) : object_(object) {
+  if (object.type() == Type::kStream) stream_ = std::make_unique<RdbStreamWriter>(object.structure<Stream>());
+}
+
+RdbValueWriter::~RdbValueWriter() = default;
+
 void RdbValueWriter::write_whole(RdbWriter& out, const ValkeyObject& object) {
   if (object.type() == Type::kString) return out.string(StringView(object).bytes());
   for (RdbValueWriter writer(object); !writer.step(out);) {
@@ -64,7 +71,7 @@ bool RdbValueWriter::step(RdbWriter& out) {
     case Type::kHash:
       return step_hash(out);
     case Type::kStream:
-      throw std::logic_error("a stream cannot be saved");
+      return stream_->step(out);
     case Type::kExHash:
       break;
   }

@@ -79,6 +79,15 @@ constexpr EncodedValue kEncodedValues[] = {
     {"18 0000000000020000 02 01 01 'a 01 'v 00 01 'b 01 'v", kAskDeadlines, kOneDeadline},
     {"19 0000000000020000 1d 1d000000 0600 81 'a 02 01 01 f4 0000000000020000 09 81 'b 02 01 01 00 01 ff",
      kAskDeadlines, kOneDeadline},
+    // A deleted entry, one with the node's names, and one with its own.
+    {"0f 01 10 0000000000000005 0000000000000001 36 36000000 1600 0201 0101 0101 81 'f 02 0001 0301 "
+     "0001 0001 0701 0401 0201 0001 0101 0801 0401 0001 0101 dfff02 0101 81 'g 02 0901 0601 ff 02 06 00 00",
+     "XRANGE k - +", "[[5-2, [f, 8]], [6-0, [g, 9]]]"},
+    {"13 00 00 09 00 00 00 03 00 04 01 01 'g 09 00 04 00 00", "XINFO GROUPS k",
+     "[[name, g, consumers, :0, pending, :0, last-delivered-id, 9-0, entries-read, :4, lag, :0]]"},
+    {"15 00 00 09 00 00 00 00 00 04 01 01 'g 09 00 04 01 0000000000000002 0000000000000001 0700000000000000 03 "
+     "01 01 'c 0800000000000000 ffffffffffffffff 01 0000000000000002 0000000000000001",
+     "XPENDING k g", "[:1, 2-1, 2-1, [[c, 1]]]"},
     {"07 81 b5a8ab85ab21f800 02 01 05 01 'k 05 01 'f 02 07 02 00 05 01 'v 00", "EXHGETWITHVER k f", "[v, :7]"},
 };
 
@@ -146,6 +155,31 @@ TEST_F(RdbFormatTest, ValuesThatCommandsCouldNotMakeAreRefused) {
     EXPECT_EQ(restore(sealed(spelt_bytes(bytes))), error(errors::kPayloadFormat)) << bytes;
   }
   EXPECT_EQ(run("GET k"), "kept");
+}
+
+TEST_F(RdbFormatTest, StreamsThatCommandsCouldNotMakeAreRefused) {
+  const std::string id = " 0000000000000005 0000000000000001 ";
+  const auto node = [&](Bytes live) {
+    return fmt::format("10{}1c 1c000000 0a00 {}01 0001 0101 81 'f 02 0001 0201 0001 0001 0701 0401 ff ", id, live);
+  };
+  const std::string group = "0f 00 00 09 00 01 01 'g 09 00 ";
+  const std::string pending = id.substr(1) + "0000000000000000 01 ";
+  const std::string owner = "01 'c 0000000000000000 01" + id;
+  EXPECT_EQ(restore(sealed(spelt_bytes("0f 01 " + node("01") + "01 05 01 00"))), kOk);
+  EXPECT_EQ(restore(sealed(spelt_bytes(group + "01 " + pending + "01 " + owner))), kOk);
+  for (const std::string& bytes : {
+           "0f 01 " + node("02") + "01 05 01 00",                                // a node's count
+           "0f 01 " + node("01") + "02 05 01 00",                                // the stream's count
+           "0f 01 " + node("01") + "01 05 00 00",                                // an entry after the last ID
+           "0f 02 " + node("01") + node("01") + "02 05 01 00",                   // an ID twice
+           "13 01 " + node("01") + "01 05 01 05 01 00 00 00 00",                 // more than were added
+           group + "01 " + pending + "00",                                       // no owner
+           group + "00 01 " + owner,                                             // owned but not pending
+           group + "02 " + pending + pending + "01 " + owner,                    // pending twice
+           group + "01 " + pending + "02 " + owner + "01 'd" + owner.substr(5),  // two owners
+       }) {
+    EXPECT_EQ(restore(sealed(spelt_bytes(bytes))), error(errors::kPayloadFormat)) << bytes;
+  }
 }
 
 TEST_F(RdbFormatTest, MutatedPayloadIsRefusedOrGivesASoundValue) {

@@ -118,6 +118,20 @@ TEST_F(SnapshotTest, OnlyAWriterOfALargeValueWaitsForIt) {
   EXPECT_EQ(saved.run("MGET small copy"), "[old, $-1]");
 }
 
+TEST_F(SnapshotTest, GroupReaderWaitsForALargeStream) {
+  for (int id = 1; id <= 1000; ++id) run_words({"XADD", "s", std::to_string(id), "f", std::string(200, 'v')});
+  run("XGROUP CREATE s g 0");
+  run("XREADGROUP GROUP g c COUNT 999 STREAMS s >");
+  TestClient& reader = connect();
+  run("BGSAVE");
+  EXPECT_EQ(reader.run("XREADGROUP GROUP g c STREAMS s >"), kNothing);
+  EXPECT_EQ(run("XLEN s"), ":1000");
+
+  finish_saving();
+  EXPECT_TRUE(reader.read().starts_with("[[s, [[1000-0"));
+  EXPECT_EQ(restart().run("XPENDING s g"), "[:999, 1-0, 999-0, [[c, 999]]]");
+}
+
 TEST_F(SnapshotTest, WriteThatCannotWaitHasALargeValueSavedFirst) {
   fill_large_hash("first");
   fill_large_hash("second");

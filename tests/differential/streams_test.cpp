@@ -80,7 +80,8 @@ TEST(Differential, GroupLag) {
               {"XSETID <key> 3-9 [ENTRIESADDED 50] [MAXDELETEDID <id>]"},
               {"XGROUP CREATE <key> <group> <start> [ENTRIESREAD <most>]", kExact, 2},
               {"XGROUP SETID <key> <group> (<start>|<id>) [ENTRIESREAD <most>]"},
-              {"XREADGROUP GROUP <group> c COUNT <most> STREAMS <key> <new>", kExact, 4, kNeverSpoilt},
+              // Asking for history too has both servers make the consumer.
+              {"XREADGROUP GROUP <group> c COUNT <most> STREAMS (a a|b b) <new> 9", kExact, 4, kNeverSpoilt},
               {"XINFO GROUPS <key>", kExact, 8},
               {"DEL <key>"},
           },

@@ -68,10 +68,20 @@ std::string describe_sorted_set(const Requester& request, const std::string& key
   return text;
 }
 
+// Leaves out how it is stored, and the consumers' times, which neither type 19 nor effects keep whole.
+std::string describe_stream(const Requester& request, const std::string& key) {
+  std::string text = request({"XINFO", "STREAM", key, "FULL", "COUNT", "0"});
+  for (const auto& [first, next] : {std::pair("radix-tree-keys", "last-generated-id"), {"seen-time", "pel-count"}}) {
+    for (size_t at = 0; (at = text.find(first, at)) != std::string::npos;) text.erase(at, text.find(next, at) - at);
+  }
+  return text;
+}
+
 std::string describe_value(const Requester& request, const std::string& key, Dialect dialect) {
   const std::string type = request({"TYPE", key});
   if (type.ends_with("string")) return "string " + request({"GET", key});
   if (type.ends_with("list")) return "list " + request({"LRANGE", key, "0", "-1"});
+  if (type.ends_with("stream")) return "stream " + describe_stream(request, key);
   if (type.ends_with("zset")) return "zset " + describe_sorted_set(request, key);
   if (type.ends_with("set")) return "set " + joined_in_order(reply_items(request({"SMEMBERS", key})));
   const bool has_versions = type.ends_with("tairhash-");
@@ -90,6 +100,9 @@ Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
       {"list", "RPUSH $k $t $t"}, {"list", "LPOP $k"}, {"list", "LMOVE $k $k LEFT RIGHT"}, {"list", "LSET $k 0 $t"},
       {"set", "SADD $k $t $n"}, {"set", "SPOP $k"}, {"set", "SINTERSTORE $k $k $k"}, {"numbers", "SADD $k $n -$n"},
       {"zset", "ZADD $k $n.25 $t -inf $t"}, {"zset", "ZPOPMIN $k"}, {"hash", "HSET $k $n $t"}, {"hash", "HDEL $k $n"},
+      {"stream", "XADD $k 1-* f $t"}, {"stream", "XADD $k MAXLEN $n 1-* $t $t f -$n"}, {"stream", "XDEL $k 1-$n"},
+      {"stream", "XGROUP CREATE $k g$d 0 MKSTREAM"}, {"stream", "XREADGROUP GROUP g$d c$d COUNT 2 STREAMS $k >"},
+      {"stream", "XACK $k g$d 1-$n"}, {"stream", "XAUTOCLAIM $k g$d c$d 0 - COUNT 1"},
       {"", "PEXPIRE $a $l"}, {"", "PERSIST $a"}, {"", "DEL $a"}, {"", "RENAME $a $a"}, {"", "MOVE $a $d"},
       {"", "COPY $a $a DB $d REPLACE"}, {"", "SELECT $d"},
       {"hash", "HPEXPIRE $k $l FIELDS 2 $n $n"}, {"hash", "HPERSIST $k FIELDS 1 $n"}, {"exhash", "EXHSET $k $n $t"},
@@ -138,6 +151,14 @@ void fill_sample_data(const Requester& request, Random& random, Dialect dialect)
     }
     request(large);
   }
+  request({"DEL", "stream:0"});
+  for (int index = 1; index <= 400; ++index) {
+    request({"XADD", "stream:0", fmt::format("{}-{}", index * index, random()), "f", random_sample_text(random), "pad",
+             std::string(index % 100 == 0 ? 17'000 : 200, 'p')});
+  }
+  request({"XGROUP", "CREATE", "stream:0", "g0", "0"});
+  for (const char* name : {"c0", "c1"})
+    request({"XREADGROUP", "GROUP", "g0", name, "COUNT", "300", "STREAMS", "stream:0", ">"});
   if (dialect == Dialect::kFieldExpiry) request({"HPEXPIRE", "hash:0", "100000000", "FIELDS", "2", "100", "101"});
 }
 

@@ -11,11 +11,14 @@
 
 namespace septet {
 
+class RdbStreamLoader;
+
 // Builds objects from RDB values, one at a time and in steps. Every element goes through its type's own
 // functions, so no input can make an object that commands could not. Faults throw rdb::FormatError.
 class RdbValueLoader {
  public:
-  RdbValueLoader(RdbReader& in, const PackingLimits& limits) : in_(in), limits_(limits) {}
+  RdbValueLoader(RdbReader& in, const PackingLimits& limits);
+  ~RdbValueLoader();
 
   // `version` is that of the file or payload. `key` lasts until the value is complete.
   void begin(int version, uint8_t type, Bytes key, Millis deadline);
@@ -55,6 +58,7 @@ class RdbValueLoader {
   uint64_t elements_ = 0;
   uint64_t earliest_field_deadline_ = 0;
   Buffer name_;
+  std::unique_ptr<RdbStreamLoader> stream_;
 };
 
 // As messages name a module's type.

@@ -5,13 +5,16 @@
 
 namespace septet {
 
+class RdbStreamWriter;
+
 rdb::ValueType rdb_type_of(const ValkeyObject& object);
 
 // Writes one value in steps, each of a few elements or a piece of a string. The value may not change
 // between them. Collections take RDB's plain forms, which every loader packs in its own way.
 class RdbValueWriter {
  public:
-  explicit RdbValueWriter(const ValkeyObject& object) : object_(object) {}
+  explicit RdbValueWriter(const ValkeyObject& object);
+  ~RdbValueWriter();
 
   // True once the value is complete.
   bool step(RdbWriter& out);
@@ -30,6 +33,7 @@ class RdbValueWriter {
 
   const ValkeyObject& object_;
   uint64_t cursor_ = 0;  // 0 before the first step and after the last
+  std::unique_ptr<RdbStreamWriter> stream_;
 };
 
 }  // namespace septet
