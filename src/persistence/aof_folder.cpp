@@ -1,5 +1,7 @@
 #include "septet/persistence/aof_folder.h"
 
+#include <utility>
+
 #include "septet/config/paths.h"
 #include "septet/persistence/loading.h"
 
