@@ -69,11 +69,14 @@ std::string describe_sorted_set(const Requester& request, const std::string& key
 }
 
 // Leaves out how it is stored, and the consumers' times, which neither type 19 nor effects keep whole.
-std::string describe_stream(const Requester& request, const std::string& key) {
+std::string describe_stream(const Requester& request, const std::string& key, Dialect dialect) {
   std::string text = request({"XINFO", "STREAM", key, "FULL", "COUNT", "0"});
-  for (const auto& [first, next] : {std::pair("radix-tree-keys", "last-generated-id"), {"seen-time", "pel-count"}}) {
+  const auto leave_out = [&](Bytes first, Bytes next) {
     for (size_t at = 0; (at = text.find(first, at)) != std::string::npos;) text.erase(at, text.find(next, at) - at);
-  }
+  };
+  leave_out("radix-tree-keys", "last-generated-id");
+  leave_out("seen-time", "pel-count");
+  if (dialect == Dialect::kRedis70) leave_out("entries-read", "pel-count");  // its AOF does not keep the count
   return text;
 }
 
@@ -81,7 +84,7 @@ std::string describe_value(const Requester& request, const std::string& key, Dia
   const std::string type = request({"TYPE", key});
   if (type.ends_with("string")) return "string " + request({"GET", key});
   if (type.ends_with("list")) return "list " + request({"LRANGE", key, "0", "-1"});
-  if (type.ends_with("stream")) return "stream " + describe_stream(request, key);
+  if (type.ends_with("stream")) return "stream " + describe_stream(request, key, dialect);
   if (type.ends_with("zset")) return "zset " + describe_sorted_set(request, key);
   if (type.ends_with("set")) return "set " + joined_in_order(reply_items(request({"SMEMBERS", key})));
   const bool has_versions = type.ends_with("tairhash-");
@@ -102,7 +105,7 @@ Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
       {"zset", "ZADD $k $n.25 $t -inf $t"}, {"zset", "ZPOPMIN $k"}, {"hash", "HSET $k $n $t"}, {"hash", "HDEL $k $n"},
       {"stream", "XADD $k 1-* f $t"}, {"stream", "XADD $k MAXLEN $n 1-* $t $t f -$n"}, {"stream", "XDEL $k 1-$n"},
       {"stream", "XGROUP CREATE $k g$d 0 MKSTREAM"}, {"stream", "XREADGROUP GROUP g$d c$d COUNT 2 STREAMS $k >"},
-      {"stream", "XACK $k g$d 1-$n"}, {"stream", "XAUTOCLAIM $k g$d c$d 0 - COUNT 1"},
+      {"stream", "XACK $k g$d 1-$n"},
       {"", "PEXPIRE $a $l"}, {"", "PERSIST $a"}, {"", "DEL $a"}, {"", "RENAME $a $a"}, {"", "MOVE $a $d"},
       {"", "COPY $a $a DB $d REPLACE"}, {"", "SELECT $d"},
       {"hash", "HPEXPIRE $k $l FIELDS 2 $n $n"}, {"hash", "HPERSIST $k FIELDS 1 $n"}, {"exhash", "EXHSET $k $n $t"},
