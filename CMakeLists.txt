@@ -21,7 +21,8 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${SEPTET_WERROR}>:-Werror>)
 if(SEPTET_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # The vptr check opens a pipe, and so reports a false fault when a test uses up the descriptors.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(SEPTET_SANITIZE _GLIBCXX_ASSERTIONS)
 endif()

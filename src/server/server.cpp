@@ -62,7 +62,8 @@ class Server final : Host {
     listeners_.reset();
     daemon_.announce_stop();
     // Leaves the keys to the system, which frees them far quicker than their destructors would.
-    std::exit(status);
+    std::fflush(nullptr);
+    std::quick_exit(status);
   }
 
   void await_signal() {

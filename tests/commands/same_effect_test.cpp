@@ -21,6 +21,8 @@ constexpr SampleType kSampleTypes[] = {
     {"ZADD {} 1 1 2 2", "ZRANGE {} 0 -1 WITHSCORES"},
     {"HSETEX {} EX 100 FIELDS 1 1 1", "HGETALL {}"},
     {"EXHSET {} 1 1 EX 100", "EXHGETALLWITHVER {}"},
+    {"XADD {0} 1 1 1\r\nXADD {0} 2 1 1\r\nXGROUP CREATE {0} 1 0\r\nXREADGROUP GROUP 1 1 COUNT 1 STREAMS {0} >",
+     "XINFO STREAM {} FULL"},
 };
 
 class SameEffectTest : public CommandTest {
@@ -55,7 +57,10 @@ class SameEffectTest : public CommandTest {
   }
 
   Outcome try_out(const SampleType& type, const Request& request, bool in_transaction) {
-    const auto on = [&](Bytes line, Bytes key) { return run(fmt::format(fmt::runtime(line), key)); };
+    const auto on = [&](Bytes line, Bytes key) {
+      client_.send(fmt::format(fmt::runtime(line), key) + "\r\n");
+      return client_.read();
+    };
     run("FLUSHALL");
     on(type.fill, "a");
     on(type.fill, "b");
