@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 import random
 import statistics
@@ -86,6 +87,14 @@ def hll_geo_speed(commands: list[str]) -> list[Figures]:
         "GEOSEARCH, nearest 10 of 450 (ns)": (16, 4_000, f"{search} 3 km ASC COUNT 10 WITHDIST"),
     }
     return cpu_per_request(commands, rows, add_places)
+
+
+def script_speed(commands: list[str]) -> list[Figures]:
+    """A rate limiter: it counts, and gives a new counter a deadline."""
+    script = "local n = redis.call('INCR', KEYS[1]) if n == 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end return n"
+    sha = hashlib.sha1(script.encode()).hexdigest()
+    rows = {"EVALSHA (ns)": (128, 384_000, f"-r 100000 EVALSHA {sha} 1 n:__rand_int__ 3600")}
+    return cpu_per_request(commands, rows, lambda server: server.client("SCRIPT", "LOAD", script))
 
 
 def evict_speed(commands: list[str]) -> list[Figures]:

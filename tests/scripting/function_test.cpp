@@ -1,0 +1,55 @@
+#include "scripting/fixture.h"
+
+namespace septet {
+namespace {
+
+class FunctionTest : public ScriptTest {
+ protected:
+  std::string load(Bytes name, Bytes code) {
+    return run_words({"FUNCTION", "LOAD", "REPLACE", fmt::format("#!lua name={}\n{}", name, code)});
+  }
+  std::string load_one(Bytes library, Bytes function, Bytes body) {
+    return load(library, fmt::format("redis.register_function('{}', function(keys, args) {} end)", function, body));
+  }
+};
+
+TEST_F(FunctionTest, RunsWithItsKeysAndArguments) {
+  EXPECT_EQ(load_one("lib", "Put", "return redis.call('set', keys[1], string.upper(args[1]))"), "lib");
+  EXPECT_EQ(run("FCALL pUT 1 k v"), kOk);
+  EXPECT_EQ(run("GET k"), "V");
+  EXPECT_EQ(run("FCALL_RO put 1 k v"), error(errors::kScriptMayWrite));
+  EXPECT_EQ(run("FUNCTION DELETE lib"), kOk);
+  EXPECT_EQ(run("FCALL put 1 k v"), error(errors::kNoSuchFunction));
+}
+
+TEST_F(FunctionTest, ListsWhatWasRegistered) {
+  load("lib",
+       "redis.register_function{function_name='f', callback=function() end, flags={'no-writes'}, description='d'}");
+  load_one("other", "g", "");
+  EXPECT_EQ(run("FUNCTION LIST LIBRARYNAME L*"),
+            "[[library_name, lib, engine, LUA, functions, [[name, f, description, d, flags, [+no-writes]]]]]");
+  EXPECT_EQ(run("FCALL_RO f 0"), kNull);
+  EXPECT_EQ(info("number_of_functions"), "2");
+  EXPECT_EQ(run("FUNCTION FLUSH"), kOk);
+  EXPECT_EQ(info("used_memory_vm_functions"), "0");
+  EXPECT_EQ(info("used_memory_functions"), "0");
+}
+
+TEST_F(FunctionTest, FailedLoadChangesNothing) {
+  load_one("lib", "f", "return math.abs(-1)");
+  load_one("other", "g", "return 2");
+  EXPECT_EQ(load_one("lib", "G", ""), "-ERR Function G already exists");
+  EXPECT_THAT(load("lib", "redis.register_function('f', function() end) redis.call('ping')"), HasSubstr("'call'"));
+  EXPECT_THAT(load("lib", "while true do end"), HasSubstr("FUNCTION LOAD timeout"));
+  EXPECT_EQ(load("lib", ""), error(errors::kEmptyLibrary));
+  EXPECT_EQ(run("FCALL f 0"), ":1");
+  EXPECT_EQ(run("FCALL g 0"), ":2");
+}
+
+TEST_F(FunctionTest, CannotRegisterWhileItRuns) {
+  load("lib", "local early = redis early.register_function('f', function() early.register_function('g', error) end)");
+  EXPECT_THAT(run("FCALL f 0"), StartsWith(error(errors::kRegisterOutsideLoad)));
+}
+
+}  // namespace
+}  // namespace septet
