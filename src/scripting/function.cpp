@@ -5,6 +5,9 @@
 #include "septet/base/errors/script.h"
 #include "septet/base/glob.h"
 #include "septet/commands/monitor.h"
+#include "septet/persistence/dump_payload.h"
+#include "septet/persistence/rdb_reader.h"
+#include "septet/persistence/rdb_writer.h"
 #include "septet/scripting/scripts.h"
 
 namespace septet {
@@ -55,6 +58,43 @@ void function_flush(Call& call) {
   if (call.args.left() > 1) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
   if (!call.args.done() && !call.args.take("sync") && !call.args.take("async")) refuse(errors::kFunctionFlushOption);
   functions_of(call).clear();
+  call.emit_request();
+  call.reply.ok();
+}
+
+void function_dump(Call& call) {
+  RdbWriter out(true);
+  for (const auto& [name, library] : functions_of(call).libraries()) {
+    out.byte(rdb::kFunction);
+    out.string(library.source);
+  }
+  seal_payload(out, rdb::kUsualVersion);
+  call.reply.bulk(out.buffer().view());
+}
+
+FunctionStore::Policy next_restore_policy(Arguments& args) {
+  if (args.done() || args.take("append")) return FunctionStore::Policy::kAppend;
+  if (args.take("replace")) return FunctionStore::Policy::kReplace;
+  if (!args.take("flush")) refuse(errors::kRestorePolicy);
+  return FunctionStore::Policy::kFlush;
+}
+
+// FUNCTION RESTORE payload [FLUSH | APPEND | REPLACE]
+void function_restore(Call& call) {
+  if (call.args.left() > 2) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
+  const Bytes payload = call.args.next();
+  const FunctionStore::Policy policy = next_restore_policy(call.args);
+  if (payload_version(payload) == 0) refuse(errors::kFunctionPayloadFooter);
+  std::vector<Library> libraries;
+  try {
+    for (RdbReader in(payload_body(payload)); in.left() > 0;) {
+      if (in.byte() != rdb::kFunction) refuse(errors::kFunctionPayloadType);
+      libraries.push_back(functions_of(call).compile(in.string(), kLibraryLoadTimeout));
+    }
+  } catch (const rdb::FormatError&) {
+    refuse(errors::kFunctionPayloadData);
+  }
+  functions_of(call).install(std::move(libraries), policy);
   call.emit_request();
   call.reply.ok();
 }
@@ -148,6 +188,10 @@ constexpr Command kFunctionSubcommands[] = {
      .summary = "Deletes a library."},
     {.name = "flush", .run = function_flush, .arity = -2, .flags = kWrite | kNoScript, .usage = "[ASYNC | SYNC]",
      .summary = "Deletes all libraries."},
+    {.name = "dump", .run = function_dump, .arity = 2, .flags = kNoScript,
+     .summary = "Returns all libraries, for FUNCTION RESTORE."},
+    {.name = "restore", .run = function_restore, .arity = -3, .flags = kWrite | kDenyOom | kNoScript,
+     .usage = "serialized-value [FLUSH | APPEND | REPLACE]", .summary = "Adds the libraries of a FUNCTION DUMP."},
     {.name = "list", .run = function_list, .arity = -2, .flags = kNoScript,
      .usage = "[LIBRARYNAME library-name-pattern] [WITHCODE]", .summary = "Describes the libraries."},
     {.name = "stats", .run = function_stats, .arity = 2, .flags = kNoScript | kAllowBusy,
