@@ -30,6 +30,8 @@ constexpr Command kModuleSubcommands[] = {
 constexpr Command kClusterSubcommands[] = {
     {.name = "info", .run = refuse_cluster, .arity = 2, .flags = kStale, .summary = kNoClusterSummary},
     {.name = "nodes", .run = refuse_cluster, .arity = 2, .flags = kStale, .summary = kNoClusterSummary},
+    {.name = "reset", .run = refuse_cluster, .arity = -2, .flags = kAdmin | kNoScript | kStale, .usage = "[HARD | SOFT]",
+     .summary = kNoClusterSummary},
     {.name = "shards", .run = refuse_cluster, .arity = 2, .flags = kLoading | kStale, .summary = kNoClusterSummary},
     {.name = "slots", .run = refuse_cluster, .arity = 2, .flags = kLoading | kStale, .summary = kNoClusterSummary},
 };

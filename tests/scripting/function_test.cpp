@@ -35,6 +35,21 @@ TEST_F(FunctionTest, ListsWhatWasRegistered) {
   EXPECT_EQ(info("used_memory_functions"), "0");
 }
 
+TEST_F(FunctionTest, RestoreTakesAWholeDumpOrNothing) {
+  load_one("lib", "f", "return 1");
+  const std::string payload = run("FUNCTION DUMP");
+  load_one("lib", "f", "return 2");
+  load_one("other", "g", "return 3");
+  EXPECT_EQ(run_words({"FUNCTION", "RESTORE", payload}), "-ERR Library lib already exists");
+  EXPECT_EQ(run_words({"FUNCTION", "RESTORE", payload.substr(1), "FLUSH"}), error(errors::kFunctionPayloadFooter));
+  EXPECT_EQ(run("FCALL f 0"), ":2");
+  EXPECT_EQ(run_words({"FUNCTION", "RESTORE", payload, "REPLACE"}), kOk);
+  EXPECT_EQ(run("FCALL f 0"), ":1");
+  EXPECT_EQ(run("FCALL g 0"), ":3");
+  EXPECT_EQ(run_words({"FUNCTION", "RESTORE", payload, "FLUSH"}), kOk);
+  EXPECT_EQ(run("FCALL g 0"), error(errors::kNoSuchFunction));
+}
+
 TEST_F(FunctionTest, FailedLoadChangesNothing) {
   load_one("lib", "f", "return math.abs(-1)");
   load_one("other", "g", "return 2");

@@ -1,8 +1,10 @@
-// Every write command in the table, with arguments drawn from its usage text, directly and inside MULTI.
+// Every write command in the table, with arguments drawn from its usage text, directly, inside MULTI and from Lua.
 
+#include <set>
+
+#include "scripting/fixture.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/usage_tree.h"
-#include "support/command_test.h"
 #include "support/event_recorder.h"
 
 namespace septet {
@@ -25,9 +27,11 @@ constexpr SampleType kSampleTypes[] = {
      "XINFO STREAM {} FULL"},
 };
 
-class SameEffectTest : public CommandTest {
+class SameEffectTest : public ScriptTest {
  protected:
   using Request = std::vector<std::string>;
+
+  enum class Way { kDirect, kInMulti, kFromLua };
 
   struct Outcome {
     std::string reply;
@@ -56,7 +60,9 @@ class SameEffectTest : public CommandTest {
     for (const UsageNode& child : node.children) draw(child, words);
   }
 
-  Outcome try_out(const SampleType& type, const Request& request, bool in_transaction) {
+  Outcome try_out(const SampleType& type, Request request, Way way) {
+    const bool in_transaction = way == Way::kInMulti;
+    if (way == Way::kFromLua) request.insert(request.begin(), {"EVAL", "return redis.pcall(unpack(ARGV))", "0"});
     const auto on = [&](Bytes line, Bytes key) {
       client_.send(fmt::format(fmt::runtime(line), key) + "\r\n");
       return client_.read();
@@ -93,31 +99,39 @@ class SameEffectTest : public CommandTest {
 
   Random random_{1};
   EventRecorder events_{services().keyspace};
-  TestClient& other_ = connect();
 };
 
-TEST_F(SameEffectTest, EveryWriteDirectlyAndInsideMulti) {
+TEST_F(SameEffectTest, EveryWriteDirectlyInsideMultiAndFromLua) {
   constexpr int kChangesWanted = 4;
   constexpr int kMostTries = 3000;
   for (const CommandEntry& command : services().commands.entries()) {
     if ((command.flags & kWrite) == 0 || (command.flags & kNoMulti) != 0) continue;
     if ((command.categories & kScriptingCategory) != 0) continue;  // these change no key by themselves
     const std::vector<UsageNode> usage = parse_usage(command.usage).value();
+    std::set<const SampleType*> wrong_types;
     int changes = 0;
     for (int tries = 0; tries < kMostTries && changes < kChangesWanted; ++tries) {
       Request request = {std::string(command.name)};
       if (command.parent != nullptr) request.emplace(request.begin(), command.parent->name);
       for (const UsageNode& node : usage) draw(node, request);
       const SampleType& type = kSampleTypes[tries % std::size(kSampleTypes)];
+      // Once a type has been refused, more tries with it would show nothing new.
+      if (wrong_types.contains(&type)) continue;
       SCOPED_TRACE(testing::PrintToString(request) + " after " + std::string(type.fill));
 
-      const Outcome direct = try_out(type, request, false);
-      const Outcome queued = try_out(type, request, true);
+      const Outcome direct = try_out(type, request, Way::kDirect);
+      const Outcome queued = try_out(type, request, Way::kInMulti);
+      if (direct.reply == error(errors::kWrongType) && tries > 60) wrong_types.insert(&type);
       // A command that would wait gives up at once inside MULTI.
       ASSERT_TRUE(direct.reply.empty() || direct.reply == queued.reply) << direct.reply << " and " << queued.reply;
       ASSERT_EQ(direct.events, queued.events);
       ASSERT_EQ(direct.data, queued.data);
-      changes += !direct.events.empty() || direct.data != try_out(type, {"PING"}, false).data ? 1 : 0;
+      if ((command.flags & kNoScript) == 0) {
+        const Outcome scripted = try_out(type, request, Way::kFromLua);
+        ASSERT_EQ(direct.events, scripted.events);
+        ASSERT_EQ(direct.data, scripted.data);
+      }
+      changes += !direct.events.empty() || direct.data != try_out(type, {"PING"}, Way::kDirect).data ? 1 : 0;
     }
     EXPECT_GT(changes, 0) << command.full_name << " never changed anything: give it a sample type or value above";
   }
