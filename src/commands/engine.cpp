@@ -134,10 +134,8 @@ Millis Engine::next_work() const {
   if (parts_->tracking.is_over_limit()) return 0;
   if (parts_->blocked.has_ready_keys()) return 0;  // a needed key expired or was evicted after its batch
   if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
-  // Compaction is never urgent, so it takes one slice a millisecond at most.
-  const Millis compaction = parts_->compactor.is_running() ? parts_->clock.now() : kNever;
   return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(),
-                   compaction, parts_->persistence.next_work()});
+                   parts_->compactor.next_work(), parts_->persistence.next_work()});
 }
 
 void Engine::work(Budget& budget) {

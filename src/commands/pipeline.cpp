@@ -25,8 +25,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       }
       break;
     }
-    // A lone lookup has no other miss to overlap with.
-    if (hint_count_ > 1) prefetch(*client.db);
+    prefetch(*client.db);
     services_.dispatcher.start_timing();
     const Words words = parser_.words();
     for (const Request& request : std::span(requests_).first(request_count_)) {
@@ -63,18 +62,16 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
     if (status != RequestParser::Status::kComplete) return status;
     const std::span<Word> words = parser_.words().subspan(first_word);
     const CommandEntry* command = words.empty() ? nullptr : services_.commands.resolve(words);
-    if (command != nullptr) note_keys(*client.db, *command, words);
+    if (command != nullptr) note_keys(*command, words);
     requests_[request_count_++] = {command, first_word, words.size(), input.begin()};
   }
   return RequestParser::Status::kComplete;
 }
 
-void Pipeline::note_keys(const Database& db, const CommandEntry& command, std::span<Word> words) {
+void Pipeline::note_keys(const CommandEntry& command, std::span<Word> words) {
   const auto hash_word = [&](size_t index) { return words[index].hash = hash_bytes(words[index].text); };
   const auto note_key = [&](size_t index) -> Hint& {
-    const uint64_t hash = hash_word(index);
-    db.tables().keys.prefetch(hash);
-    return hints_[hint_count_++] = {.key_hash = hash, .for_deadline = (command.flags & kEndsDeadline) != 0};
+    return hints_[hint_count_++] = {.key_hash = hash_word(index), .for_deadline = (command.flags & kEndsDeadline) != 0};
   };
   if (command.has_one_key && words.size() > 1) {
     Hint& hint = note_key(1);
@@ -89,6 +86,8 @@ void Pipeline::note_keys(const Database& db, const CommandEntry& command, std::s
 
 [[gnu::flatten]] void Pipeline::prefetch(const Database& db) {
   const std::span<Hint> hints = std::span(hints_).first(hint_count_);
+  // Each pass is a tight loop, so that the processor has many page walks in flight.
+  for (const Hint& hint : hints) db.tables().keys.prefetch(hint.key_hash);
   for (Hint& hint : hints) {
     hint.object = db.tables().keys.guess(hint.key_hash);
     if (hint.object == nullptr) continue;

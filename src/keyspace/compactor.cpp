@@ -9,6 +9,7 @@ namespace septet {
 
 void Compactor::review() {
   const KeyspaceOptions& options = keyspace_.options();
+  rests_until_ = std::min(rests_until_, keyspace_.database(0).now());  // the wall clock may have gone back
   if (!options.compaction) is_running_ = false;
   if (is_running_ || !options.compaction || keyspace_.reclaimer().pending() > 0) return;
 
@@ -31,6 +32,11 @@ void Compactor::review() {
 }
 
 void Compactor::run(Budget& budget) {
+  // With slices of 0.4 ms, a tenth of the loop's time.
+  constexpr Millis kRest = 3;
+  const Millis now = keyspace_.database(0).now();
+  if (next_work() >= now) return;
+  rests_until_ = now + kRest;
   while (is_running_ && !budget.is_spent()) {
     Database& db = keyspace_.database(db_index_);
     if (!structures_.empty()) {

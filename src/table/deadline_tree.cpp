@@ -62,7 +62,10 @@ struct DeadlineTree::Inner {
   size_t child_for(const Rank& rank) const {
     // Branch-free, since the comparisons are unpredictable.
     size_t first = 0;
-    for (size_t span = count; span > 1; span -= span / 2) first += rank < bounds[first + span / 2 - 1] ? 0 : span / 2;
+    for (size_t span = count; span > 1; span -= span / 2) {
+      const size_t goes_left = rank < bounds[first + span / 2 - 1];
+      first += span / 2 & (goes_left - 1);
+    }
     return first;
   }
 
@@ -153,9 +156,17 @@ void DeadlineTree::erase(const void* element, Millis deadline) {
 
 void DeadlineTree::prefetch(const void* element, Millis deadline) const {
   if (height_ == 0) return;
-  Path path;
-  const auto* leaf = reinterpret_cast<const char*>(descend(Rank::of(element, deadline), path));
-  for (size_t at = 0; at < Leaf::bytes_for(kLeafCapacity); at += memory::kCacheLine) prefetch_line(leaf + at);
+  const auto fetch = [](const void* start, size_t size) {
+    for (size_t at = 0; at < size; at += memory::kCacheLine) prefetch_line(static_cast<const char*>(start) + at);
+  };
+  const void* node = root_;
+  for (int level = 0; level < height_; ++level) {
+    // The lowest inner nodes are too many to stay in cache, and a search would miss line after line.
+    if (level == height_ - 1) fetch(node, sizeof(Inner));
+    const Inner& inner = *static_cast<const Inner*>(node);
+    node = inner.children[inner.child_for(Rank::of(element, deadline))];
+  }
+  fetch(node, Leaf::bytes_for(kLeafCapacity));
 }
 
 std::span<void* const> DeadlineTree::front(DeadlineOf deadline_of) const {

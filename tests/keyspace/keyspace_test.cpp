@@ -121,7 +121,7 @@ TEST_F(KeyspaceTest, SnapshotGetsEachOldKeyOnceBeforeItChanges) {
 TEST_F(KeyspaceTest, CompactionFreesSparseSlabsAndKeepsKeysAndDeadlines) {
   const size_t before = memory::usage().slab_bytes;
   for (int i = 0; i < 60'000; ++i) {
-    set(std::to_string(i), std::string(i % 7 == 0 ? 2000 : 200, static_cast<char>(i)), clock_.now() + 1000);
+    set(std::to_string(i), std::string(i % 7 == 0 ? 2000 : 200, static_cast<char>(i)), clock_.now() + 100'000);
   }
   const size_t full = memory::usage().slab_bytes - before;
   for (int i = 0; i < 60'000; ++i) {
@@ -135,13 +135,14 @@ TEST_F(KeyspaceTest, CompactionFreesSparseSlabsAndKeepsKeysAndDeadlines) {
   while (compactor.is_running()) {
     Budget slice = Budget::of_steps(500);
     compactor.run(slice);
+    clock_.advance(4ms);
   }
   EXPECT_LT(memory::usage().slab_bytes - before, full / 4);
   EXPECT_EQ(contents(), expected);
   compactor.review();
   EXPECT_FALSE(compactor.is_running());
 
-  clock_.advance(1001ms);
+  clock_.advance(101s);
   keyspace_.expire_due(unlimited_);
   EXPECT_EQ(db_.size(), 0U);
 }

@@ -42,7 +42,7 @@ class Pipeline {
   };
 
   RequestParser::Status parse_batch(Client& client, Bytes input);
-  void note_keys(const Database& db, const CommandEntry& command, std::span<Word> words);
+  void note_keys(const CommandEntry& command, std::span<Word> words);
   void prefetch(const Database& db);
 
   Services& services_;

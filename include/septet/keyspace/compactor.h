@@ -17,6 +17,9 @@ class Compactor {
   void review();
 
   bool is_running() const { return is_running_; }
+  // Compaction is never urgent, so it rests between slices: this is when the next one is due, or kNever.
+  Millis next_work() const { return is_running_ ? rests_until_ : kNever; }
+  // One slice, if it is due.
   void run(Budget& budget);
 
  private:
@@ -26,6 +29,7 @@ class Compactor {
 
   Keyspace& keyspace_;
   bool is_running_ = false;
+  Millis rests_until_ = 0;
   size_t db_index_ = 0;
   uint64_t key_cursor_ = 0;
   bool are_keys_done_ = false;
