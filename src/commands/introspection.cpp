@@ -96,7 +96,9 @@ void command_getkeys(Call& call) {
   if (command == nullptr) refuse(errors::kInvalidCommand);
   if (command->keys[0].first == 0 && command->find_keys == nullptr) refuse(errors::kCommandHasNoKeys);
   if (!command->accepts(words.size())) refuse(errors::kInvalidArgumentCount);
-  if (!has_valid_key_counts(*command, words)) refuse(errors::kInvalidKeyArguments);
+  // A script need not have keys.
+  const bool needs_keys = (command->categories & kScriptingCategory) == 0;
+  if (needs_keys && !has_valid_key_counts(*command, words)) refuse(errors::kInvalidKeyArguments);
 
   const Reply::Start start = call.reply.start();
   size_t count = 0;
@@ -106,7 +108,7 @@ void command_getkeys(Call& call) {
     call.reply.bulk(words[index].text);
     if (kWithFlags) reply_key_use(call.reply, use);
   });
-  if (count == 0) refuse(errors::kInvalidKeyArguments);
+  if (needs_keys && count == 0) refuse(errors::kInvalidKeyArguments);
   call.reply.end_array(start, count);
 }
 

@@ -88,8 +88,8 @@ TEST_F(RewriteTest, AnyBytesStayOneValue) {
 
 // Tries values of every kind, and the words of the setting's help, until one differs from the default.
 bool move_off_default(const Setting& setting, Settings& settings) {
-  Arguments values = {"odd \"text'\n\xff", "7",           "2097152", "yes", "no", "a b", "1 2 3", "KEx",
-                      "allkeys-lru",       "pubsub 1 2 3"};
+  Arguments values = {"odd \"text'\n\xff", "7",   "2097152", "yes", "no", "a b", "1 2 3", "KEx", "allkeys-lru",
+                      "pubsub 1 2 3",      "7 7", "nosave"};
   std::string help(setting.help);
   std::replace_if(
       help.begin(), help.end(), [](char c) { return Bytes(",:'\"").find(c) != Bytes::npos; }, ' ');

@@ -97,6 +97,12 @@ TEST_F(EvalTest, TracksWhatItReadsAndNotWhatItDeclares) {
   EXPECT_EQ(client_.read(), ">[invalidate, [read]]");
 }
 
+TEST_F(EvalTest, GetkeysGivesOnlyTheKeysThatACountCovers) {
+  EXPECT_EQ(run("COMMAND GETKEYS EVAL x 1 a b"), "[a]");
+  EXPECT_EQ(run("COMMAND GETKEYS EVAL x 0"), "[]");
+  EXPECT_EQ(run("COMMAND GETKEYS EVAL x 3 a b"), "[]");
+}
+
 TEST_F(EvalTest, MonitorSeesTheScriptAndThenItsCommands) {
   other_.run("MONITOR");
   eval("redis.call('get', 'a')");

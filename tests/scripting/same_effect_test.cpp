@@ -46,6 +46,7 @@ class SameEffectTest : public ScriptTest {
     const bool is_key =
         (name.ends_with("key") || name == "source" || name == "destination" || name == "src" || name == "dst");
     if (is_key) return one_of({"a", "a", "b", "missing"});
+    if (name == "serialized-value") return payload_;
     if (name == "encoding") return "u8";
     if (name == "min") return one_of({"1", "-"});
     if (name == "max") return one_of({"2", "+"});
@@ -97,6 +98,7 @@ class SameEffectTest : public ScriptTest {
     return outcome;
   }
 
+  const std::string payload_ = (run("SET a 7"), run("DUMP a"));
   Random random_{1};
   EventRecorder events_{services().keyspace};
 };
@@ -107,6 +109,7 @@ TEST_F(SameEffectTest, EveryWriteDirectlyInsideMultiAndFromLua) {
   for (const CommandEntry& command : services().commands.entries()) {
     if ((command.flags & kWrite) == 0 || (command.flags & kNoMulti) != 0) continue;
     if ((command.categories & kScriptingCategory) != 0) continue;  // these change no key by themselves
+    if (command.name == "migrate") continue;                       // it would connect to whatever host was drawn
     const std::vector<UsageNode> usage = parse_usage(command.usage).value();
     std::set<const SampleType*> wrong_types;
     int changes = 0;

@@ -32,6 +32,9 @@ class AofServerTest : public testing::Test {
       const ServerProcess server(flags(more), from);
       HiredisClient client(server.port());
       fill_sample_data(requester(client), random_, Dialect::kRedis70);
+      // Redis cannot write those into a base of commands.
+      if (client.call({"CONFIG", "GET", "aof-use-rdb-preamble"}).ends_with("no]"))
+        drop_deleted_pending_entries(requester(client));
       client.call({"BGREWRITEAOF"});
       for (int count = 0; count < 2000; ++count) client.call(random_write(random_, Dialect::kRedis70, 100'000'000));
       for (const Bytes line : {"MULTI", "SET t 1 EX 9999", "INCRBYFLOAT t 0.1", "RPUSH q 3 1 2", "SORT q STORE r",

@@ -165,6 +165,17 @@ void fill_sample_data(const Requester& request, Random& random, Dialect dialect)
   if (dialect == Dialect::kFieldExpiry) request({"HPEXPIRE", "hash:0", "100000000", "FIELDS", "2", "100", "101"});
 }
 
+void drop_deleted_pending_entries(const Requester& request) {
+  for (int db = kSampleDatabases - 1; db >= 0; --db) {
+    request({"SELECT", std::to_string(db)});
+    for (const std::string& key : reply_items(request({"KEYS", "*"}))) {
+      if (!request({"TYPE", key}).ends_with("stream")) continue;
+      for (const char* group : {"g0", "g1", "g2"})
+        request({"XAUTOCLAIM", key, group, "c0", "999999999", "0", "COUNT", "9999"});
+    }
+  }
+}
+
 std::map<std::string, std::string> describe_data(const Requester& request, Dialect dialect) {
   std::map<std::string, std::string> data;
   for (int db = kSampleDatabases - 1; db >= 0; --db) {
@@ -181,8 +192,16 @@ std::string first_difference(const std::map<std::string, std::string>& expected,
                              const std::map<std::string, std::string>& actual) {
   const auto ends = std::mismatch(expected.begin(), expected.end(), actual.begin(), actual.end());
   if (ends.first == expected.end() && ends.second == actual.end()) return "";
-  const auto show = [](auto entry, const auto& data) {
-    return entry == data.end() ? "nothing" : fmt::format("{}: {}", entry->first, quote(entry->second.substr(0, 300)));
+  size_t from = 0;
+  if (ends.first != expected.end() && ends.second != actual.end()) {
+    const std::string& one = ends.first->second;
+    const std::string& other = ends.second->second;
+    const size_t same = std::mismatch(one.begin(), one.end(), other.begin(), other.end()).first - one.begin();
+    from = same - std::min<size_t>(same, 100);
+  }
+  const auto show = [&](auto entry, const auto& data) {
+    return entry == data.end() ? "nothing"
+                               : fmt::format("{}: {}", entry->first, quote(entry->second.substr(from, 300)));
   };
   return fmt::format("expected {}, but found {}", show(ends.first, expected), show(ends.second, actual));
 }

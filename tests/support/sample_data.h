@@ -22,6 +22,9 @@ Arguments random_write(Random& random, Dialect dialect, int short_ttl);
 // Fills databases 0 to 2 with keys of every type, in their small and large forms.
 void fill_sample_data(const Requester& request, Random& random, Dialect dialect);
 
+// Takes the entries that a stream has deleted out of its groups' pending lists.
+void drop_deleted_pending_entries(const Requester& request);
+
 // All that commands can see of databases 0 to 2, by database and key. Leaves database 0 selected.
 std::map<std::string, std::string> describe_data(const Requester& request, Dialect dialect);
 

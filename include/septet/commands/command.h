@@ -131,7 +131,7 @@ struct CommandFamily {
   std::span<const Command> commands;
 };
 
-// Calls visit(index, use) for the keys that `command.keys` gives. Ranges that do not fit the request are cut short.
+// Calls visit(index, use) for the keys that `command.keys` gives. A count that does not fit the request gives none.
 template <typename Visit>
 void for_each_listed_key(const Command& command, Words words, Visit visit) {
   const auto size = static_cast<int64_t>(words.size());
@@ -142,6 +142,7 @@ void for_each_listed_key(const Command& command, Words words, Visit visit) {
     if (range.is_counted) {
       const int64_t count = parse_integer(words[first++].text).value_or(0);
       last = count > 0 && count < size ? first + (count - 1) * range.step : 0;
+      if (last >= size) return;
     }
     for (int64_t index = first; index <= last && index < size; index += range.step) visit(index, range.use);
   }
