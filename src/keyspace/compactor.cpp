@@ -9,7 +9,10 @@ namespace septet {
 
 void Compactor::review() {
   const KeyspaceOptions& options = keyspace_.options();
-  rests_until_ = std::min(rests_until_, keyspace_.database(0).now());  // the wall clock may have gone back
+  rests_until_ = std::min(rests_until_, keyspace_.database(0).now() + rest_);  // the wall clock may have gone back
+  const memory::Usage usage = memory::usage();
+  // With slices of 0.4 ms: a tenth of the loop's time while over half of the slabs could go, else a fiftieth.
+  rest_ = usage.movable_bytes > usage.small_bytes ? 3 : 19;
   if (!options.compaction) is_running_ = false;
   if (is_running_ || !options.compaction || keyspace_.reclaimer().pending() > 0) return;
 
@@ -18,7 +21,6 @@ void Compactor::review() {
     return;
   }
 
-  const memory::Usage usage = memory::usage();
   const size_t gain = usage.movable_bytes;
   if (gain == 0 || gain < static_cast<size_t>(options.compaction_floor_bytes) ||
       gain * 100 < usage.small_bytes * options.compaction_floor_percent) {
@@ -32,11 +34,9 @@ void Compactor::review() {
 }
 
 void Compactor::run(Budget& budget) {
-  // With slices of 0.4 ms, a tenth of the loop's time.
-  constexpr Millis kRest = 3;
   const Millis now = keyspace_.database(0).now();
   if (next_work() >= now) return;
-  rests_until_ = now + kRest;
+  rests_until_ = now + rest_;
   while (is_running_ && !budget.is_spent()) {
     Database& db = keyspace_.database(db_index_);
     if (!structures_.empty()) {

@@ -3,9 +3,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 
+#include "septet/base/bytes.h"
 #include "septet/memory/heap.h"
 #include "septet/memory/slab_allocator.h"
 
@@ -17,15 +19,27 @@ constexpr size_t kWordAlignment = 8;
 constinit SlabAllocator slab_allocator;
 constinit size_t large_bytes = 0;
 
+// The heap gives freed pages back in batches, and a large batch stalls the loop. So it is left only this
+// much, enough for buffers and values that are soon allocated again. Whoever frees more pays at once.
+constexpr size_t kMostKeptByHeap = 4 * kMiB;
+constinit size_t kept_by_heap = 0;
+
 void* allocate_large(size_t size, size_t alignment) {
   void* pointer = heap::allocate(size, alignment);
   if (pointer == nullptr) heap::out_of_memory(size);
   large_bytes += heap::usable_size(size, alignment);
+  kept_by_heap -= std::min(kept_by_heap, size);
   return pointer;
 }
 
 void release_large(void* pointer, size_t size, size_t alignment) {
   large_bytes -= heap::usable_size(size, alignment);
+  // A table's segment is freed because the next one has another size.
+  if (alignment == kCacheLine || kept_by_heap + size > kMostKeptByHeap) {
+    discard_pages(pointer, size);
+  } else {
+    kept_by_heap += size;
+  }
   heap::release(pointer, size, alignment);
 }
 
@@ -83,6 +97,11 @@ void discard_pages(void* pointer, size_t size) {
   const uintptr_t begin = (reinterpret_cast<uintptr_t>(pointer) + page - 1) & ~(page - 1);
   const uintptr_t end = (reinterpret_cast<uintptr_t>(pointer) + size) & ~(page - 1);
   if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_DONTNEED);
+}
+
+void trim() {
+  heap::decay();
+  kept_by_heap -= kept_by_heap / 8;
 }
 
 Usage usage() {

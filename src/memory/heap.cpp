@@ -12,7 +12,7 @@ extern "C" size_t __sanitizer_get_current_allocated_bytes();
 #include <jemalloc/jemalloc.h>
 
 // Without these, jemalloc keeps freed pages for ten seconds.
-const char* malloc_conf = "dirty_decay_ms:100,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
+const char* malloc_conf = "dirty_decay_ms:1000,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
 #endif
 
 namespace septet::memory {
@@ -31,7 +31,7 @@ void* heap::reallocate(void* pointer, size_t size) { return std::realloc(pointer
 void heap::release(void* pointer, size_t /*size*/, size_t /*alignment*/) { std::free(pointer); }
 size_t heap::usable_size(size_t size, size_t alignment) { return (size + alignment - 1) / alignment * alignment; }
 size_t heap::live_bytes() { return __sanitizer_get_current_allocated_bytes(); }
-void trim() {}
+void heap::decay() {}
 const char* heap_name() { return "libc"; }
 
 #else
@@ -66,7 +66,7 @@ size_t heap::live_bytes() {
   return *allocated - *freed;
 }
 
-void trim() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
+void heap::decay() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
 const char* heap_name() { return "jemalloc-" JEMALLOC_VERSION; }
 
 #endif

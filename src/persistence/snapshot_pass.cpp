@@ -215,7 +215,7 @@ void SnapshotPass::walk(Budget& budget) {
   const auto db = static_cast<int>(db_);
   const auto fetch_value = [&](size_t index) {
     if (index >= batch_.size() || target_ == nullptr || !keyspace_.is_owed(*batch_[index])) return;
-    keyspace_.database(db_).prefetch_value(*batch_[index], false);
+    Database::prefetch_value(*batch_[index]);
     prefetch_line(reinterpret_cast<const char*>(batch_[index]) + memory::kCacheLine);
   };
   for (size_t index = 0; index < kLookAhead; ++index) fetch_value(index);

@@ -247,29 +247,48 @@ void DeadlineTree::resize_root_leaf(size_t capacity) {
   root_ = first_ = resized;
 }
 
+// Where to cut a full leaf, given the last two ranks that it was given. Leaves some on either side.
+DeadlineTree::Rank DeadlineTree::choose_bound(std::span<const Rank> ranks, const Rank& previous, const Rank& added) {
+  const auto count_below = [&](const Rank& bound) {
+    size_t count = 0;
+    for (const Rank& rank : ranks) count += rank < bound ? 1 : 0;
+    return count;
+  };
+  // Deadlines mostly rise. If this one directly follows the one before it, nothing more will arrive
+  // below it, so cut there and leave a full leaf behind.
+  if (previous.deadline <= added.deadline) {
+    if (const size_t below = count_below(added); below >= ranks.size() / 2) {
+      if (below == count_below(previous) + 1) return added;
+      const Rank start{added.deadline, 0};
+      const size_t earlier = count_below(start);
+      if (earlier >= ranks.size() / 2 && earlier <= count_below({previous.deadline, UINTPTR_MAX})) return start;
+    }
+  }
+  // The median of a sample is near enough.
+  std::array<Rank, 31> sample;
+  for (size_t index = 0; index < sample.size(); ++index)
+    sample[index] = ranks[(index + 1) * ranks.size() / (sample.size() + 1)];
+  std::nth_element(sample.begin(), sample.begin() + sample.size() / 2, sample.end());
+  return sample[sample.size() / 2];
+}
+
 void DeadlineTree::split(Leaf& leaf, Path& path, const Rank& added, DeadlineOf deadline_of) {
   std::array<Rank, kLeafCapacity + 1> ranks;
   *leaf.read_ranks(ranks.data(), deadline_of) = added;
 
-  // Deadlines mostly rise. If this one directly follows the one before it, nothing more will arrive
-  // below it, so cut there and leave a full leaf behind.
-  const Rank previous = ranks[leaf.sorted ? 0 : kLeafCapacity - 1];
-  const auto count = [&](auto accept) -> size_t { return std::count_if(ranks.begin(), ranks.end(), accept); };
-  const size_t earlier = count([&](const Rank& rank) { return rank.deadline < added.deadline; });
-  const size_t below = count([&](const Rank& rank) { return rank < added; });
-  size_t cut = ranks.size() / 2;
-  if (below == count([&](const Rank& rank) { return !(previous < rank); })) {
-    cut = std::max(cut, below);
-  } else if (earlier <= count([&](const Rank& rank) { return rank.deadline <= previous.deadline; }) &&
-             previous.deadline <= added.deadline) {
-    cut = std::max(cut, earlier);
-  }
+  const Rank bound = choose_bound(ranks, ranks[leaf.sorted ? 0 : kLeafCapacity - 1], added);
 
-  std::nth_element(ranks.begin(), ranks.begin() + cut, ranks.end());
-  const Rank bound = ranks[cut];
+  // Each element is written to both leaves and kept by one, since a branch here would be unpredictable.
+  std::array<void*, kLeafCapacity + 1> lower;
+  std::array<void*, kLeafCapacity + 1> upper;
+  size_t lower_size = 0;
+  for (size_t index = 0; index < ranks.size(); ++index) {
+    lower[lower_size] = upper[index - lower_size] = ranks[index].element();
+    lower_size += ranks[index] < bound ? 1 : 0;
+  }
   Leaf* right = make_leaf(kLeafCapacity);
-  right->assign(ranks.data() + cut, ranks.data() + ranks.size());
-  leaf.assign(ranks.data(), ranks.data() + cut);
+  right->size = std::copy_n(upper.begin(), ranks.size() - lower_size, right->begin()) - right->begin();
+  leaf.size = std::copy_n(lower.begin(), lower_size, leaf.begin()) - leaf.begin();
   leaf.sorted = false;
   add_child(path, bound, right);
 }

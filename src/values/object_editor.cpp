@@ -8,8 +8,8 @@
 namespace septet {
 namespace {
 
-// Giving this many pages back to the system takes a few tens of microseconds.
-constexpr size_t kDisposalStep = 512 * kKiB;
+// Giving this much back to the system takes a fraction of a slice.
+constexpr size_t kDisposalStep = 256 * kKiB;
 
 // A payload so large that freeing it at once would stall the loop.
 class HugePayload final : public Disposable {
@@ -223,7 +223,7 @@ void ObjectEditor::drop_value() {
   if (object_->is_embedded() || object_->refcount_ > 1) return;
   if (object_->is_structure()) return discard(std::unique_ptr<Disposable>(&structure()));
   const auto external = load<External>(object_->value_area());
-  if (external.capacity > 8 * kDisposalStep) {
+  if (external.capacity > kMiB) {
     discard(std::make_unique<HugePayload>(external.data, external.capacity));
   } else {
     memory::release(external.data, external.capacity);

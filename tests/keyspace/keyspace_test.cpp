@@ -85,6 +85,18 @@ TEST_F(KeyspaceTest, FlushEmptiesAtOnceAndFreesInSlices) {
   EXPECT_EQ(memory::usage().data_bytes(), before);
 }
 
+TEST_F(KeyspaceTest, FlushFreesFewLargeValuesInASlice) {
+  for (int i = 0; i < 200; ++i) set(std::to_string(i), std::string(100 * kKiB, 'x'));
+  keyspace_.flush(db_);
+  EXPECT_EQ(keyspace_.reclaimer().pending(), 1U);
+  while (keyspace_.reclaimer().pending() > 0) {
+    const size_t before = memory::usage().data_bytes();
+    Budget slice = Budget::of_steps(1000);
+    keyspace_.reclaimer().run(slice);
+    ASSERT_LT(before - memory::usage().data_bytes(), kMiB);
+  }
+}
+
 TEST_F(KeyspaceTest, SuspendedDeletionHidesADueKey) {
   set("a", "1", clock_.now() + 5);
   keyspace_.suspend_deletion(true);
@@ -135,7 +147,7 @@ TEST_F(KeyspaceTest, CompactionFreesSparseSlabsAndKeepsKeysAndDeadlines) {
   while (compactor.is_running()) {
     Budget slice = Budget::of_steps(500);
     compactor.run(slice);
-    clock_.advance(4ms);
+    clock_.advance(20ms);
   }
   EXPECT_LT(memory::usage().slab_bytes - before, full / 4);
   EXPECT_EQ(contents(), expected);

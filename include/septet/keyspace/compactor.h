@@ -29,6 +29,7 @@ class Compactor {
 
   Keyspace& keyspace_;
   bool is_running_ = false;
+  Millis rest_ = 0;
   Millis rests_until_ = 0;
   size_t db_index_ = 0;
   uint64_t key_cursor_ = 0;

@@ -79,14 +79,13 @@ class Database {
   Millis expire_due_fields(Budget& budget);
   const FieldExpiryStats& field_stats() const { return field_stats_; }
 
-  // Fetches the rest of an object whose first line is at hand, and what changing its deadline will read.
-  void prefetch_value(const ValkeyObject& object, bool for_deadline) const {
+  // Fetches the rest of an object whose first line is at hand.
+  static void prefetch_value(const ValkeyObject& object) {
     if (object.is_embedded() && object.allocation_size() <= 2 * memory::kCacheLine) {
       prefetch_line(reinterpret_cast<const char*>(&object) + object.allocation_size() - 1);
     } else {
       prefetch_large_value(object);
     }
-    if (for_deadline && object.has_deadline()) tables_.deadlines.prefetch(&object);
   }
 
  private:

@@ -38,7 +38,7 @@ void* compact(void* pointer, size_t size);
 // Gives the whole pages inside a range back to the system. Their contents are lost.
 void discard_pages(void* pointer, size_t size);
 
-// Lets the heap give back pages that have been free for a while. Call it a few times a second.
+// Lets the heap give back pages that have been free for a while. Call it ten times a second.
 void trim();
 
 struct Usage {

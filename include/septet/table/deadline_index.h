@@ -38,8 +38,8 @@ class DeadlineIndex {
   // Reads no element, so this one may have changed or gone since it was inserted with `deadline`.
   void erase(const Element* element, Millis deadline) { tree_.erase(element, deadline); }
 
-  // Fetches what erasing this element will read.
-  void prefetch(const Element* element) const { tree_.prefetch(element, Traits::deadline(element)); }
+  // Fetches what erasing this element would read. Reads no element, so this one may have gone.
+  void prefetch(const Element* element, Millis deadline) const { tree_.prefetch(element, deadline); }
 
   // The element with the earliest deadline, or null.
   Element* front() const { return empty() ? nullptr : static_cast<Element*>(tree_.front(deadline_of).back()); }

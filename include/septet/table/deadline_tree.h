@@ -50,6 +50,7 @@ class DeadlineTree {
   void free_inner(Inner* inner);
   void resize_root_leaf(size_t capacity);
 
+  static Rank choose_bound(std::span<const Rank> ranks, const Rank& previous, const Rank& added);
   void split(Leaf& leaf, Path& path, const Rank& added, DeadlineOf deadline_of);
   void add_child(Path& path, Rank bound, void* child);
   void merge_sparse_leaf(Leaf& leaf, Path& path);
