@@ -7,6 +7,7 @@
 #include "septet/config/config.h"
 #include "septet/net/connections.h"
 #include "septet/persistence/aof.h"
+#include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 
 namespace septet {
@@ -70,6 +71,12 @@ void Connection::serve() {
     has_held_output_ = false;
     client_.output.borrow(owner_.shared_output_);
     run(may_read_ ? receive() : Bytes());
+    // A client that has stopped sending still gets the replies that it is due, but waits for no key.
+    // It leaves the queue at once, since the very next command could hand it an element.
+    if (has_input_ended_ && client_.has(Client::kBlocked)) {
+      client_.set(Client::kCloseAfterReply, true);
+      owner_.services_.blocked.release(client_);
+    }
     has_held_output_ = owner_.aof_.holds_replies();
     if (!has_held_output_) send();
     client_.output.give_back(owner_.shared_output_);
@@ -170,8 +177,7 @@ void Connection::send() {
 
 bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
-  // A client that has stopped sending still gets the replies that it is due, but waits for no key.
-  if (has_input_ended_ && client_.has(Client::kBlocked | Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
+  if (has_input_ended_ && client_.has(Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
   if (has_postponed_request_) return false;
   return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
 }

@@ -66,7 +66,8 @@ void Connections::wake(Connection& connection) {
 void Connections::resume_woken() {
   if (aof_.holds_replies()) aof_.flush();
   for (Connection* connection : woken_) connection->send_held_output();
-  for (size_t left = woken_.size(); left > 0 && !woken_.empty(); --left) {
+  // Once SHUTDOWN has saved, a write would be acknowledged and lost.
+  for (size_t left = woken_.size(); left > 0 && !woken_.empty() && !loop_.stopped(); --left) {
     Connection* connection = woken_.front();
     woken_.pop_front();
     if (!connection->resume()) open_.erase(connection);

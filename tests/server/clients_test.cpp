@@ -1,5 +1,6 @@
 #include <sys/resource.h>
 
+#include <csignal>
 #include <fstream>
 #include <list>
 
@@ -109,6 +110,36 @@ TEST_F(ClientsTest, PausedWritersRunInArrivalOrderUnlessTheyHungUp) {
   client_.call({"CLIENT", "UNPAUSE"});
   for (RawConnection& writer : others_) writer.read();
   EXPECT_EQ(client_.call({"LRANGE", "order", "0", "-1"}), "[2, 3, 4]");
+}
+
+TEST_F(ClientsTest, WriterInLineBehindShutdownIsNotAcknowledged) {
+  RawConnection stopper(server_.port());
+  RawConnection writer(server_.port());
+  client_.call({"CLIENT", "PAUSE", "600000", "WRITE"});
+  stopper.send("SET early 1\r\nSHUTDOWN SAVE\r\n");
+  ASSERT_TRUE(reaches("blocked_clients", 1));
+  writer.send("SET late 1\r\n");
+  ASSERT_TRUE(reaches("blocked_clients", 2));
+  client_.call({"CLIENT", "UNPAUSE"});
+  EXPECT_EQ(stopper.read_to_end(), "+OK\r\n");
+  EXPECT_EQ(writer.read_to_end(), "");
+  EXPECT_EQ(server_.process().wait(), 0);
+}
+
+TEST_F(ClientsTest, WaiterThatJustHungUpIsHandedNothing) {
+  RawConnection waiter(server_.port());
+  RawConnection pusher(server_.port());
+  pusher.call({"PING"});
+  waiter.send("BLPOP jobs 0\r\nSET behind 1\r\n");
+  ASSERT_TRUE(reaches("blocked_clients", 1));
+  // So that the server learns of both in one poll.
+  server_.process().signal(SIGSTOP);
+  waiter.finish_sending();
+  pusher.send("RPUSH jobs one\r\n");
+  server_.process().signal(SIGCONT);
+  EXPECT_EQ(pusher.read().text(), "1");
+  EXPECT_EQ(waiter.read_to_end(), "");
+  EXPECT_EQ(client_.call({"KEYS", "*"}), "[jobs]");
 }
 
 TEST_F(ClientsTest, PauseEndsByItself) {
