@@ -66,7 +66,8 @@ Dispatcher::Dispatcher(Services& services)
 void Dispatcher::start_timing() { last_ticks_ = read_ticks(); }
 
 void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words words) {
-  if (last_ticks_ - clock_read_at_ > ticks_per_clock_reading_) {
+  // A busy script holds the clock, so a reading then would pass an old time off as fresh.
+  if (last_ticks_ - clock_read_at_ > ticks_per_clock_reading_ && !client.has(Client::kUnderBusyScript)) {
     clock_read_at_ = last_ticks_;
     services_.clock.refresh();
   }
@@ -137,8 +138,9 @@ void Dispatcher::serve_blocked_clients() {
 }
 
 [[gnu::noinline]] bool Dispatcher::admit(Client& client, const CommandEntry* command, Words words) {
-  if (command == nullptr && drop_if_http(client, words[0].text)) return false;
+  // Before any refusal, since end_request() leaves the modes whatever happens.
   if (client.has(Client::kHasModes)) enter_modes(services_, client);
+  if (command == nullptr && drop_if_http(client, words[0].text)) return false;
   if (const std::optional<std::string> objection = find_objection(client, command, words)) {
     reject(client, command, *objection);
     return false;

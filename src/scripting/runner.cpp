@@ -94,6 +94,7 @@ void ScriptRunner::end_run() {
     log::warning("The slow script {} has ended", run_->script.name);
     services_.script.busy_error = {};
     services_.clients.set_for_all(Client::kUnderBusyScript, false);
+    services_.clients.limits().note_held_clock();
   }
   if (!output_->empty() || output_->allocated_bytes() > 64 * kKiB) output_ = std::make_unique<Output>();
   run_ = nullptr;

@@ -60,6 +60,13 @@ TEST_F(ClientTest, ReplyOffDropsRepliesOfEveryKindButNoPushes) {
   EXPECT_EQ(other_.read(), "+OK; 1");
 }
 
+TEST_F(ClientTest, HttpRequestWithRepliesOffLeavesNoOutput) {
+  other_.send("ECHO earlier\r\nCLIENT REPLY OFF\r\nPING\r\n");
+  EXPECT_EQ(other_.read(), "earlier");
+  EXPECT_EQ(other_.run_raw("POST / HTTP/1.1"), kNothing);
+  EXPECT_TRUE(other_.client.has(Client::kCloseNow));
+}
+
 TEST_F(ClientTest, ReplySkipDropsOneReplyEvenIfItIsPostponed) {
   run("CLIENT PAUSE 100 WRITE");
   other_.send("CLIENT REPLY SKIP\r\nPING\r\nECHO a\r\nCLIENT REPLY SKIP\r\nINCR n\r\nINCR n\r\n");

@@ -60,6 +60,38 @@ TEST_F(BusyScriptTest, SeesOneClockReading) {
   EXPECT_EQ(run("EXISTS a"), ":0");
 }
 
+TEST_F(BusyScriptTest, NextCommandSeesTheTimeThatItTook) {
+  while_busy([&] {
+    clock_.advance(10s);
+    other_.run("SCRIPT KILL");
+  });
+  // Repeated, since a slow end of the script makes the clock due for a reading anyway.
+  for (int round = 0; round < 20; ++round) {
+    client_.send(TestClient::encode(eval_request("while true do end")) + "SET a 1 PX 5000\r\n");
+    EXPECT_THAT(client_.read(), testing::EndsWith("; +OK"));
+    advance(0ms);
+    ASSERT_EQ(run("PTTL a"), ":5000");
+  }
+}
+
+TEST_F(BusyScriptTest, ClientsThatSpokeDuringItHaveNotBeenIdle) {
+  run("CONFIG SET timeout 5");
+  const TestClient& silent = connect();
+  advance(1s);
+  while_busy([&] {
+    clock_.advance(10s);
+    other_.run("SCRIPT KILL");
+  });
+  eval("while true do end");
+  engine_.tick();
+  EXPECT_TRUE(silent.client.has(Client::kCloseNow));
+  EXPECT_FALSE(client_.client.has(Client::kCloseNow));
+  EXPECT_FALSE(other_.client.has(Client::kCloseNow));
+  advance(6s);
+  engine_.tick();
+  EXPECT_TRUE(other_.client.has(Client::kCloseNow));
+}
+
 TEST_F(BusyScriptTest, TransactionAndPipelineGoOnAfterIt) {
   TestClient& waiter = connect();
   waiter.run("BLPOP l 0");

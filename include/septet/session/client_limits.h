@@ -27,6 +27,12 @@ class ClientLimits {
   // Looks for limits that time alone, or a new setting, has broken. Ten calls cover all clients.
   void patrol();
 
+  // Call as a busy script ends. It has held the clock, so what clients did meanwhile bears too early a time.
+  void note_held_clock() {
+    held_at_ = clock_.now();
+    held_until_ = clock_.read_micros() / 1000;
+  }
+
   ClientLimitStats& stats() { return stats_; }
 
  private:
@@ -38,6 +44,8 @@ class ClientLimits {
   const Settings& settings_;
   const Clock& clock_;
   uint64_t last_patrolled_id_ = 0;
+  Millis held_at_ = 0;
+  Millis held_until_ = 0;
   ClientLimitStats stats_;
 };
 
