@@ -19,12 +19,12 @@ Aof::~Aof() = default;
 
 std::vector<std::string> Aof::prepare_load() {
   stop();
-  folder_ = std::make_unique<AofFolder>(files_, io_, settings_);
+  open_folder();
   return folder_->paths_to_load();
 }
 
 void Aof::open() {
-  if (!settings_.aof.is_enabled) return folder_.reset();
+  if (!settings_.aof.is_enabled) return close_folder();
   if (folder_ != nullptr && !folder_->paths_to_load().empty()) {
     writer_.open(folder_->open_for_appending());
     state_ = State::kOn;
@@ -47,9 +47,19 @@ void Aof::stop() {
   rewrite_.reset();
   if (std::exchange(state_, State::kOff) == State::kOn) writer_.sync();
   writer_.close();
-  folder_.reset();
+  close_folder();
   gap_error_ = {};
   is_scheduled_ = false;
+}
+
+void Aof::open_folder() {
+  if (last_deletion_ != 0) io_.wait(last_deletion_);
+  folder_ = std::make_unique<AofFolder>(files_, io_, settings_);
+}
+
+void Aof::close_folder() {
+  if (folder_ != nullptr) last_deletion_ = folder_->last_deletion();
+  folder_.reset();
 }
 
 bool Aof::finish(bool may_rewrite) {
@@ -63,7 +73,7 @@ bool Aof::begin_rewrite() {
   is_scheduled_ = false;
   notice_gap();
   try {
-    if (folder_ == nullptr) folder_ = std::make_unique<AofFolder>(files_, io_, settings_);
+    if (folder_ == nullptr) open_folder();
   } catch (const LoadError& error) {
     count_failure(error.what());
     return false;
@@ -99,7 +109,7 @@ void Aof::end_rewrite() {
   } else {
     count_failure(failure);
   }
-  if (state_ == State::kOff) folder_.reset();
+  if (state_ == State::kOff) close_folder();
   on_change_();
 }
 

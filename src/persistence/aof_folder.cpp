@@ -133,7 +133,8 @@ void AofFolder::sweep() {
   std::set<std::string> kept = doubted_;
   for (const std::string& name : manifest_.names()) kept.insert(name);
   for (const std::string& name : known_) {
-    if (!kept.contains(name)) io_.submit([&files = files_, path = path_of(name)] { files.remove(path); });
+    if (kept.contains(name)) continue;
+    last_deletion_ = io_.submit([&files = files_, path = path_of(name)] { files.remove(path); });
   }
   known_ = std::move(kept);
 }

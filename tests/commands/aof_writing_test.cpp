@@ -94,6 +94,17 @@ TEST_F(AofWritingTest, SwitchingOffAndOnKeepsWhatCameBetween) {
   EXPECT_EQ(aof_files(folder_).size(), 3U);
 }
 
+TEST_F(AofWritingTest, DeletingAnAbandonedIncrementSparesTheNextOne) {
+  run("CONFIG SET appendonly no");
+  run("CONFIG SET appendonly yes");
+  services().persistence.io.submit([] { std::this_thread::sleep_for(50ms); });
+  run("CONFIG SET appendonly no");
+  run("CONFIG SET appendonly yes");
+  settle();
+  write("SET a 1");
+  EXPECT_EQ(after_crash("GET a"), "1");
+}
+
 TEST_F(AofWritingTest, RewriteWhileOffMakesOnlyABase) {
   run("CONFIG SET appendonly no");
   run("SET a 1");

@@ -71,6 +71,8 @@ class Aof {
   };
 
   void stop();
+  void open_folder();
+  void close_folder();
   void notice_gap();
   bool rewrite_now();
   void end_rewrite();
@@ -90,6 +92,7 @@ class Aof {
   std::string last_failure_;  // of a rewrite
   Millis failed_at_ = 0;
   uint64_t written_at_base_ = 0;
+  IoThread::Ticket last_deletion_ = 0;  // of the folder that was closed
   Stats stats_;
   AofWriter writer_;
   std::unique_ptr<AofFolder> folder_;

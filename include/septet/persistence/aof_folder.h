@@ -43,6 +43,8 @@ class AofFolder {
 
   // Deletes, on the thread, the files that are no longer listed, or were named and never were.
   void sweep();
+  // Until this is done, another AofFolder could reuse a name that is about to be deleted.
+  IoThread::Ticket last_deletion() const { return last_deletion_; }
 
   // For a start: opens the last increment, having made one or moved an older single file in if need be.
   // Blocks, and throws LoadError.
@@ -65,6 +67,7 @@ class AofFolder {
   int64_t last_increment_ = 0;
   std::set<std::string> known_;    // every name that may have a file
   std::set<std::string> doubted_;  // listed by a manifest that may or may not have reached the disk
+  IoThread::Ticket last_deletion_ = 0;
 
   AofManifest next_;
   std::string failure_;
