@@ -7,13 +7,18 @@
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
 #include "septet/config/config.h"
+#include "septet/resp/limits.h"
 #include "septet/session/blocked_clients.h"
 
 namespace septet {
 
 Bytes Call::name() const { return command.full_name; }
 
-size_t Call::max_string_size() const { return server.config.settings().max_bulk_length; }
+size_t Call::max_string_size() const {
+  const int64_t limit = server.config.settings().max_bulk_length;
+  // The setting may have been lowered since the command was recorded.
+  return db.is_replaying() ? std::max(limit, RequestLimits().max_bulk_length) : limit;
+}
 
 void Call::fail(Bytes text) {
   reply.error(text);

@@ -31,7 +31,8 @@ class TrimOptions {
   std::optional<StreamTrim> finish(const Call& call, bool needs_strategy) {
     if (!has_strategy_ && limit_.value_or(0) != 0) refuse(errors::kTrimLimitAlone);
     if (!has_strategy_ && needs_strategy) refuse(errors::kTrimNoStrategy);
-    if (limit_ && !trim_.is_approximate) refuse(errors::kTrimLimitIsExact);
+    // Redis records "~" as "=", and leaves the LIMIT, which then means nothing.
+    if (limit_ && !trim_.is_approximate && !call.db.is_replaying()) refuse(errors::kTrimLimitIsExact);
     if (!has_strategy_) return std::nullopt;
     if (trim_.is_approximate && limit_ != 0) trim_.most = limit_.value_or(default_limit(call));
     return trim_;

@@ -129,6 +129,19 @@ TEST_F(AofLoadingTest, OlderSingleFileMovesIntoTheFolder) {
   }
 }
 
+TEST_F(AofLoadingTest, ExactTrimWithALimitLoadsAsRedisRecordsIt) {
+  const TempFolder old;
+  old.write("appendonly.aof", commands({"XADD s 1 f v", "XADD s 2 f v", "XADD s 3 f v",
+                                        "XADD s MAXLEN = 2 LIMIT 1 4 f v", "XTRIM s MINID = 4 LIMIT 9"}));
+  EXPECT_EQ(start_in(old).run("XRANGE s - +"), "[[4-0, [f, v]]]");
+}
+
+TEST_F(AofLoadingTest, LoweredStringLimitDoesNotStopTheStart) {
+  for (const Bytes line : {"SETRANGE s 2000000 x", "APPEND s y", "SETBIT b 16000000 1"}) write(line);
+  run("CONFIG SET proto-max-bulk-len 1mb");
+  EXPECT_EQ(after_crash("STRLEN s"), ":2000002");
+}
+
 TEST_F(AofLoadingTest, FirstStartTakesItsDataFromTheDumpFile) {
   run("SET a 1");
   run("SAVE");

@@ -25,6 +25,7 @@ class Database {
 
   int index() const { return index_; }
   Millis now() const { return common_.clock.now(); }
+  bool is_replaying() const { return common_.is_replaying; }
   // What deadlines are compared with: now, or the epoch during a replay.
   Millis expiry_time() const { return common_.is_replaying ? 0 : now(); }
   Random& random() const { return common_.random; }
