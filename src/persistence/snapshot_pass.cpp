@@ -153,7 +153,7 @@ bool SnapshotPass::save_later(int db, const ValkeyObject& object) {
   if (is_queued(object)) return true;
   SharedObject shared = object.share();
   if (shared == nullptr) return false;
-  large_values_.push_back({db, std::move(shared), object.total_bytes()});
+  large_values_.push_back({db, std::move(shared), object.total_bytes(), object.deadline()});
   return true;
 }
 
@@ -162,15 +162,15 @@ bool SnapshotPass::is_queued(const ValkeyObject& object) const {
                                               [&](const LargeValue& value) { return value.object.get() == &object; });
 }
 
-inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyObject& object) {
+inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyObject& object, Millis deadline) {
   RdbWriter& out = stream.out;
   if (std::exchange(stream.db, db) != db) {
     out.byte(rdb::kSelectDatabase);
     out.length(db);
   }
-  if (object.has_deadline()) {
+  if (deadline != kNoDeadline) {
     out.byte(rdb::kDeadlineMillis);
-    out.fixed(object.deadline());
+    out.fixed(deadline);
   }
   if (keyspace_.options().counts_frequency()) {
     out.byte(rdb::kFrequency);
@@ -187,7 +187,7 @@ inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyO
 void SnapshotPass::write_entry(int db, const ValkeyObject& object) {
   Stream& stream = large_writer_ ? side_ : main_;
   if (!large_writer_) make_room(object.is_embedded() ? 0 : object.total_bytes());
-  write_entry_head(stream, db, object);
+  write_entry_head(stream, db, object, object.deadline());
   RdbValueWriter::write_whole(stream.out, object);
   if (large_writer_) review_congestion();
 }
@@ -238,7 +238,7 @@ void SnapshotPass::write_large_value(Budget& budget) {
   constexpr int64_t kLeastSteps = 4;
   if (!large_writer_) {
     const LargeValue& value = large_values_.front();
-    write_entry_head(main_, value.db, *value.object);
+    write_entry_head(main_, value.db, *value.object, value.deadline);
     large_writer_.emplace(*value.object);
   }
   make_room(kChunkBytes / 8);

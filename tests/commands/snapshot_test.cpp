@@ -146,6 +146,15 @@ TEST_F(SnapshotTest, WriteThatCannotWaitHasALargeValueSavedFirst) {
   EXPECT_EQ(first_difference(expected, restart().data()), "");
 }
 
+TEST_F(SnapshotTest, LargeStringIsSavedWithTheDeadlineThatItHad) {
+  for (const char* key : {"a", "b", "c"}) run_words({"SET", key, std::string(500'000, 'x'), "EX", "100"});
+  run("BGSAVE");
+  for (const Bytes line : {"PERSIST a", "EXPIRE b 5", "SET c small"}) run_without_waiting(line);
+  finish_saving();
+  RestartedServer restarted = restart();
+  for (const Bytes line : {"TTL a", "TTL b", "TTL c"}) EXPECT_EQ(restarted.run(line), ":100") << line;
+}
+
 TEST_F(SnapshotTest, FieldsThatFallDueWhileTheirHashIsSavedStayInTheFile) {
   const Arguments names = fill_large_hash("large");
   Arguments expire = {"HPEXPIRE", "large", "10", "FIELDS", std::to_string(names.size())};

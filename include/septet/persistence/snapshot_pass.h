@@ -55,13 +55,14 @@ class SnapshotPass final : SnapshotSink {
     int db;
     SharedObject object;
     size_t bytes;
+    Millis deadline;  // a change copies a shared payload, but sets the deadline in place
   };
 
   void save(int db, const ValkeyObject& object) override;
   bool save_later(int db, const ValkeyObject& object) override;
 
   void write_head(const std::vector<std::string>& functions);
-  void write_entry_head(Stream& stream, int db, const ValkeyObject& object);
+  void write_entry_head(Stream& stream, int db, const ValkeyObject& object, Millis deadline);
   void write_entry(int db, const ValkeyObject& object);
   bool is_queued(const ValkeyObject& object) const;
   void walk(Budget& budget);
