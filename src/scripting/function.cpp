@@ -5,6 +5,7 @@
 #include "septet/base/errors/script.h"
 #include "septet/base/glob.h"
 #include "septet/commands/monitor.h"
+#include "septet/keyspace/keyspace.h"
 #include "septet/persistence/dump_payload.h"
 #include "septet/persistence/rdb_reader.h"
 #include "septet/persistence/rdb_writer.h"
@@ -16,6 +17,12 @@ namespace {
 constexpr Millis kLibraryLoadTimeout = 500;
 
 FunctionStore& functions_of(const Call& call) { return Scripts::of(call.server).functions; }
+
+// For the save rules and the AOF.
+void record_library_change(Call& call) {
+  call.server.keyspace.count_change();
+  call.emit_request();
+}
 
 // FCALL function numkeys [key ...] [arg ...]
 void fcall(Call& call) {
@@ -44,13 +51,13 @@ void function_load(Call& call) {
   const std::string name = libraries.emplace_back(store.compile(call.args.next(), kLibraryLoadTimeout)).name;
   if (!may_replace && store.libraries().contains(name)) refuse(errors::kLibraryExists, name);
   store.install(std::move(libraries), FunctionStore::Policy::kReplace);
-  call.emit_request();
+  record_library_change(call);
   call.reply.bulk(name);
 }
 
 void function_delete(Call& call) {
   if (!functions_of(call).remove(call.args.next())) refuse(errors::kNoSuchLibrary);
-  call.emit_request();
+  record_library_change(call);
   call.reply.ok();
 }
 
@@ -58,7 +65,7 @@ void function_flush(Call& call) {
   if (call.args.left() > 1) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
   if (!call.args.done() && !call.args.take("sync") && !call.args.take("async")) refuse(errors::kFunctionFlushOption);
   functions_of(call).clear();
-  call.emit_request();
+  record_library_change(call);
   call.reply.ok();
 }
 
@@ -95,7 +102,7 @@ void function_restore(Call& call) {
     refuse(errors::kFunctionPayloadData);
   }
   functions_of(call).install(std::move(libraries), policy);
-  call.emit_request();
+  record_library_change(call);
   call.reply.ok();
 }
 

@@ -50,6 +50,13 @@ TEST_F(FunctionTest, RestoreTakesAWholeDumpOrNothing) {
   EXPECT_EQ(run("FCALL g 0"), error(errors::kNoSuchFunction));
 }
 
+TEST_F(FunctionTest, ChangesCountTowardsTheNextSave) {
+  load_one("lib", "f", "return 1");
+  run_words({"FUNCTION", "RESTORE", run("FUNCTION DUMP"), "REPLACE"});
+  for (const Bytes line : {"FUNCTION DELETE lib", "FUNCTION DELETE missing", "FUNCTION FLUSH"}) run(line);
+  EXPECT_EQ(info("rdb_changes_since_last_save"), "4");
+}
+
 TEST_F(FunctionTest, FailedLoadChangesNothing) {
   load_one("lib", "f", "return math.abs(-1)");
   load_one("other", "g", "return 2");

@@ -24,6 +24,8 @@ class Keyspace {
   KeyspaceStats& stats() { return common_.stats; }
   // How many changes there have been since the start.
   uint64_t changes() const { return common_.changes; }
+  // For what is saved with the keys but is none of them.
+  void count_change() { ++common_.changes; }
 
   // Empties a database at once; its memory comes back in the background.
   void flush(Database& db);
