@@ -55,7 +55,9 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
   // Keys are evicted before a script or a transaction, never inside one.
   const bool is_alone = call.caller != Caller::kTransaction;
   if (is_alone) services_.clock.refresh();
-  const bool is_full = is_alone ? !services_.evictor.make_room() : services_.evictor.is_full();
+  // The AOF of Redis 6 and before holds scripts, and a load is never short of memory.
+  const bool is_full =
+      !call.db.is_replaying() && (is_alone ? !services_.evictor.make_room() : services_.evictor.is_full());
   if (is_full && is_alone && (flags & kDenyOom) != 0) return call.fail(errors::kOutOfMemory);
 
   Run run{.call = call,

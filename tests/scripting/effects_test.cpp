@@ -1,4 +1,5 @@
 #include "scripting/fixture.h"
+#include "septet/keyspace/keyspace.h"
 #include "septet/persistence/effect_stream.h"
 
 namespace septet {
@@ -26,6 +27,13 @@ TEST_F(ScriptEffectsTest, UndeclaredKeyInsideMultiIsSavedWithTheTransaction) {
   eval("redis.call('incr', 'a') redis.call('get', 'a')");
   run("EXEC");
   EXPECT_EQ(effects_, "[MULTI][SET, a, 1][incr, a][EXEC]");
+}
+
+TEST_F(ScriptEffectsTest, ReplayedScriptWritesAboveMaxmemory) {
+  run("CONFIG SET maxmemory 1");
+  EXPECT_THAT(eval("return redis.call('incr', 'n')"), StartsWith("-OOM"));
+  services().keyspace.set_replaying(true);
+  EXPECT_EQ(eval("return redis.call('incr', 'n')"), ":1");
 }
 
 TEST_F(ScriptEffectsTest, SetReplHoldsBackEffectsUntilTheScriptEnds) {
