@@ -60,12 +60,17 @@ struct alignas(8) DeadlineTree::Leaf {
 // Child i holds the ranks from bounds[i - 1] up to, but not including, bounds[i].
 struct DeadlineTree::Inner {
   size_t child_for(const Rank& rank) const {
-    // Branch-free, since the comparisons are unpredictable.
-    size_t first = 0;
-    for (size_t span = count; span > 1; span -= span / 2) {
-      const size_t goes_left = rank < bounds[first + span / 2 - 1];
-      first += span / 2 & (goes_left - 1);
-    }
+    // Rising deadlines go to the last child.
+    if (count == 1 || !(rank < bounds[count - 2])) return count - 1;
+    // Two rounds of comparisons that neither branch nor wait for one another.
+    constexpr size_t kGroup = 7;
+    const auto is_past = [&](size_t bound) -> size_t { return rank < bounds[std::min(bound, count - 2)] ? 0 : 1; };
+    size_t groups = 0;
+#pragma GCC unroll 8
+    for (size_t bound = kGroup - 1; bound < kFanout - 1; bound += kGroup) groups += is_past(bound);
+    size_t first = groups * kGroup;
+#pragma GCC unroll 8
+    for (size_t bound = 0; bound < kGroup - 1; ++bound) first += is_past(groups * kGroup + bound);
     return first;
   }
 
