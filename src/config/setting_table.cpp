@@ -6,11 +6,7 @@
 namespace septet {
 namespace {
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): an argument, never an operand
-#define FIELD(member)                 \
-  +[](Settings & settings) -> auto& { \
-    return settings.member;           \
-  }
+#define FIELD(member) (+[](Settings & settings) -> auto& { return settings.member; })
 
 // Starts a group of rows in --help.
 Setting heading(Bytes title) { return {.group = title}; }

@@ -11,7 +11,7 @@ class EvictionTest : public CommandTest {
   // Sets <prefix>0, <prefix>1 and so on to 100 bytes.
   void fill(const std::string& prefix, int count, const std::string& options = "") {
     for (int i = 0; i < count; ++i) {
-      ASSERT_EQ(run_raw("SET " + prefix + std::to_string(i) + " " + std::string(100, 'v') + " " + options), "+OK\r\n");
+      ASSERT_EQ(run_raw(fmt::format("SET {}{} {:v<100} {}", prefix, i, "", options)), "+OK\r\n");
     }
   }
 

@@ -63,7 +63,7 @@ TEST_F(GeoTest, LastStoreNamesTheKey) {
 TEST_F(GeoTest, ScoresThatNoPlaceHasAreHarmless) {
   run("ZADD odd -inf a -1 b 0.5 c 1e18 d inf e");
   for (const std::string member : {"a", "b", "c", "d", "e"}) {
-    EXPECT_EQ(run("GEODIST odd " + member + " " + member), "0.0000");
+    EXPECT_EQ(run_words({"GEODIST", "odd", member, member}), "0.0000");
     EXPECT_EQ(run("GEORADIUSBYMEMBER odd " + member + " inf m"), "[c]");
   }
 }

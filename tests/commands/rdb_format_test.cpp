@@ -167,17 +167,18 @@ TEST_F(RdbFormatTest, StreamsThatCommandsCouldNotMakeAreRefused) {
   const std::string owner = "01 'c 0000000000000000 01" + id;
   EXPECT_EQ(restore(sealed(spelt_bytes("0f 01 " + node("01") + "01 05 01 00"))), kOk);
   EXPECT_EQ(restore(sealed(spelt_bytes(group + "01 " + pending + "01 " + owner))), kOk);
-  for (const std::string& bytes : {
-           "0f 01 " + node("02") + "01 05 01 00",                                // a node's count
-           "0f 01 " + node("01") + "02 05 01 00",                                // the stream's count
-           "0f 01 " + node("01") + "01 05 00 00",                                // an entry after the last ID
-           "0f 02 " + node("01") + node("01") + "02 05 01 00",                   // an ID twice
-           "13 01 " + node("01") + "01 05 01 05 01 00 00 00 00",                 // more than were added
-           group + "01 " + pending + "00",                                       // no owner
-           group + "00 01 " + owner,                                             // owned but not pending
-           group + "02 " + pending + pending + "01 " + owner,                    // pending twice
-           group + "01 " + pending + "02 " + owner + "01 'd" + owner.substr(5),  // two owners
-       }) {
+  const std::string payloads[] = {
+      "0f 01 " + node("02") + "01 05 01 00",                                // a node's count
+      "0f 01 " + node("01") + "02 05 01 00",                                // the stream's count
+      "0f 01 " + node("01") + "01 05 00 00",                                // an entry after the last ID
+      "0f 02 " + node("01") + node("01") + "02 05 01 00",                   // an ID twice
+      "13 01 " + node("01") + "01 05 01 05 01 00 00 00 00",                 // more than were added
+      group + "01 " + pending + "00",                                       // no owner
+      group + "00 01 " + owner,                                             // owned but not pending
+      group + "02 " + pending + pending + "01 " + owner,                    // pending twice
+      group + "01 " + pending + "02 " + owner + "01 'd" + owner.substr(5),  // two owners
+  };
+  for (const std::string& bytes : payloads) {
     EXPECT_EQ(restore(sealed(spelt_bytes(bytes))), error(errors::kPayloadFormat)) << bytes;
   }
 }

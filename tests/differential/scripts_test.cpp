@@ -29,8 +29,8 @@ TEST(Differential, Scripts) {
               {"library",
                {"#!lua name=one\nredis.register_function('f', function(keys, args) return {keys, args} end)",
                 "#!lua name=one\nredis.register_function('g', function(keys) return redis.call('incr', 'n') end)",
-                "#!lua name=two\nredis.register_function{function_name='f', callback=function() end, "
-                "flags={'no-writes'}}",
+                ("#!lua name=two\nredis.register_function{function_name='f', callback=function() end, "
+                 "flags={'no-writes'}}"),
                 "#!lua name=empty\nreturn 1", "#!js name=two\n", "return 1"}},
           },
       .commands =

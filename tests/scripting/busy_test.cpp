@@ -23,8 +23,8 @@ TEST_F(BusyScriptTest, NoLoopOutlivesAKill) {
            "xpcall(error, spin) return 1",
            "return pcall(spin)",
            "while true do coroutine.resume(coroutine.create(spin)) end",
-           "local function fork(n) if n > 0 then for i = 1, 2 do pcall(coroutine.wrap(fork), n - 1) end end end "
-           "fork(60)",
+           ("local function fork(n) if n > 0 then for i = 1, 2 do pcall(coroutine.wrap(fork), n - 1) end end end "
+            "fork(60)"),
            "table.sort({1, 2}, spin)",
            "while true do redis.pcall('ping') end",
        }) {

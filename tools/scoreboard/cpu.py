@@ -94,7 +94,11 @@ def script_speed(commands: list[str]) -> list[Figures]:
     script = "local n = redis.call('INCR', KEYS[1]) if n == 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end return n"
     sha = hashlib.sha1(script.encode()).hexdigest()
     rows = {"EVALSHA (ns)": (128, 384_000, f"-r 100000 EVALSHA {sha} 1 n:__rand_int__ 3600")}
-    return cpu_per_request(commands, rows, lambda server: server.client("SCRIPT", "LOAD", script))
+
+    def load_script(server: Server) -> None:
+        server.client("SCRIPT", "LOAD", script)
+
+    return cpu_per_request(commands, rows, load_script)
 
 
 def evict_speed(commands: list[str]) -> list[Figures]:
