@@ -11,7 +11,7 @@ namespace {
 constexpr size_t kLongestValueRun = 4;
 constexpr size_t kLongestShortZeroRun = 64;
 
-constexpr uint64_t each_byte(uint8_t byte) { return 0x0101010101010101 * byte; }
+constexpr uint64_t each_byte(uint8_t byte) { return uint64_t{0x0101010101010101} * byte; }
 
 // The run at `offset`, which starts with register `first`. Kinds alternate at random, so it selects and does not
 // branch.

@@ -101,7 +101,7 @@ TEST_F(AofServerTest, BadFileEndsTheProcess) {
 }
 
 TEST_F(AofServerTest, NoClientHearsOfAWriteThatTheDiskHasRefused) {
-  const ServerProcess server(flags({"--appendfsync", "always"}));
+  ServerProcess server(flags({"--appendfsync", "always"}));
   HiredisClient admin(server.port());
   const auto limit_files_to = [pid = admin.info("process_id")](rlim_t bytes) {
     const rlimit limit{bytes, RLIM_INFINITY};
@@ -114,7 +114,9 @@ TEST_F(AofServerTest, NoClientHearsOfAWriteThatTheDiskHasRefused) {
 
   limit_files_to(64 * kKiB);
   writer.send(encode_request({"RPUSH", "list", "first", std::string(100 * kKiB, 'v')}));
-  ASSERT_TRUE(eventually([&] { return admin.call({"INFO"}).find("aof_last_write_status:err") != std::string::npos; }));
+  // By the log: a reply in the same turn as the write would wait for the disk too.
+  ASSERT_TRUE(eventually([&] { return server.process().output().find("Cannot write the AOF") != std::string::npos; }));
+  EXPECT_THAT(admin.call({"INFO"}), testing::HasSubstr("aof_last_write_status:err"));
   EXPECT_THAT(admin.call({"LLEN", "list"}), testing::StartsWith("MISCONF"));
   // Each reply is still in the server: "[list, first]" and ":2".
   const std::string clients = admin.call({"CLIENT", "LIST"});
