@@ -21,7 +21,7 @@ constinit size_t large_bytes = 0;
 
 // The heap gives freed pages back in batches, and a large batch stalls the loop. So it is left only this
 // much, enough for buffers and values that are soon allocated again. Whoever frees more pays at once.
-constexpr size_t kMostKeptByHeap = 4 * kMiB;
+constexpr size_t kMostKeptByHeap = 2 * kMiB;
 constinit size_t kept_by_heap = 0;
 
 void* allocate_large(size_t size, size_t alignment) {
@@ -34,8 +34,7 @@ void* allocate_large(size_t size, size_t alignment) {
 
 void release_large(void* pointer, size_t size, size_t alignment) {
   large_bytes -= heap::usable_size(size, alignment);
-  // A table's segment is freed because the next one has another size.
-  if (alignment == kCacheLine || kept_by_heap + size > kMostKeptByHeap) {
+  if (kept_by_heap + size > kMostKeptByHeap) {
     discard_pages(pointer, size);
   } else {
     kept_by_heap += size;
@@ -101,7 +100,7 @@ void discard_pages(void* pointer, size_t size) {
 
 void trim() {
   heap::decay();
-  kept_by_heap -= kept_by_heap / 8;
+  kept_by_heap -= kept_by_heap / 4;
 }
 
 Usage usage() {

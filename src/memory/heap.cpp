@@ -12,7 +12,7 @@ extern "C" size_t __sanitizer_get_current_allocated_bytes();
 #include <jemalloc/jemalloc.h>
 
 // Without these, jemalloc keeps freed pages for ten seconds.
-const char* malloc_conf = "dirty_decay_ms:1000,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
+const char* malloc_conf = "dirty_decay_ms:250,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
 #endif
 
 namespace septet::memory {
