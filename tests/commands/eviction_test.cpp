@@ -1,5 +1,5 @@
 #include "septet/base/errors/dispatch.h"
-#include "septet/keyspace/keyspace.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/memory/allocator.h"
 #include "support/command_test.h"
 
@@ -20,6 +20,8 @@ class EvictionTest : public CommandTest {
   }
 
   size_t count(const std::string& prefix) { return items("KEYS " + prefix + "*").size(); }
+  // The client's own buffer does not count against the limit.
+  size_t counted() { return memory::used() - services().evictor.exempt_bytes(); }
   uint64_t evicted() { return services().keyspace.stats().evicted_keys; }
 };
 
@@ -47,10 +49,10 @@ TEST_F(EvictionTest, EveryPolicyHoldsTheLimit) {
                                    "volatile-random", "volatile-ttl"}) {
     run("FLUSHALL");
     advance(1ms);
-    const size_t bytes = memory::used() + 200 * kKiB;
+    const size_t bytes = counted() + 200 * kKiB;
     limit(policy, bytes);
     fill("k", 3000, "EX 100");
-    EXPECT_LT(memory::used(), bytes + 16 * kKiB) << policy;
+    EXPECT_LT(counted(), bytes + 16 * kKiB) << policy;
     EXPECT_GT(count("k"), 1000U) << policy;
   }
 }
@@ -76,7 +78,7 @@ TEST_F(EvictionTest, UsedKeysOutliveUnusedOnes) {
     fill("cold", 3000);
     advance(5s);
     for (int i = 0; i < 1000; ++i) run("GET hot" + std::to_string(i));
-    limit(policy, memory::used() - 150 * kKiB);
+    limit(policy, counted() - 150 * kKiB);
     advance(1ms);
     EXPECT_GT(count("hot"), 990U) << policy;
     EXPECT_LT(count("cold"), 2200U) << policy;
@@ -88,7 +90,7 @@ TEST_F(EvictionTest, VolatileTtlTakesTheEarliestDeadlinesOfAllDatabases) {
     run("SELECT " + std::to_string(i % 2));
     run("SET " + std::to_string(i) + " " + std::string(100, 'v') + " EX " + std::to_string(100 + i));
   }
-  limit("volatile-ttl", memory::used() - 100 * kKiB);
+  limit("volatile-ttl", counted() - 100 * kKiB);
   advance(1ms);
   const uint64_t gone = evicted();
   ASSERT_GT(gone, 500U);
@@ -101,7 +103,7 @@ TEST_F(EvictionTest, VolatileTtlTakesTheEarliestDeadlinesOfAllDatabases) {
 
 TEST_F(EvictionTest, GrowingTheTableAtTheLimitEvictsInProportion) {
   fill("large", 20'000);
-  limit("allkeys-random", memory::used() + 100 * kKiB);
+  limit("allkeys-random", counted() + 100 * kKiB);
   const size_t segments = services().keyspace.database(0).tables().keys.stats().segments;
   // Small keys push out large ones, so the table has to grow.
   for (int i = 0; i < 40'000; ++i) {
@@ -113,7 +115,7 @@ TEST_F(EvictionTest, GrowingTheTableAtTheLimitEvictsInProportion) {
 }
 
 TEST_F(EvictionTest, LoweredLimitIsReachedInSlicesWhileWritesGoOn) {
-  const size_t bytes = memory::used() + 200 * kKiB;
+  const size_t bytes = counted() + 200 * kKiB;
   fill("k", 20'000);
   limit("allkeys-lru", bytes);
   EXPECT_EQ(run("SET a 1"), kOk);
@@ -122,12 +124,12 @@ TEST_F(EvictionTest, LoweredLimitIsReachedInSlicesWhileWritesGoOn) {
   engine_.work(slice);
   EXPECT_LT(evicted(), 1500U);
   advance(1ms);
-  EXPECT_LT(memory::used(), bytes + 16 * kKiB);
+  EXPECT_LT(counted(), bytes + 16 * kKiB);
 }
 
 TEST_F(EvictionTest, MemoryThatIsBeingFreedIsNoReasonToRefuseOrEvict) {
   fill("k", 20'000);
-  limit("noeviction", memory::used() - 500 * kKiB);
+  limit("noeviction", counted() - 500 * kKiB);
   run("FLUSHALL");
   EXPECT_EQ(run("SET a 1"), kOk);
   run("CONFIG SET maxmemory-policy allkeys-lru");
