@@ -70,7 +70,10 @@ void Connection::serve() {
   if (!client_.has(Client::kCloseNow)) {
     has_held_output_ = false;
     client_.output.borrow(owner_.shared_output_);
+    const uint64_t received_before = owner_.services_.stats.input_bytes;
     run(may_read_ ? receive() : Bytes());
+    // A reset that came with this input brings no event of its own. If no write will show it, a read must.
+    may_read_ |= owner_.services_.stats.input_bytes != received_before && client_.output.empty() && !has_input_ended_;
     // A client that has stopped sending still gets the replies that it is due, but waits for no key.
     // It leaves the queue at once, since the very next command could hand it an element.
     if (has_input_ended_ && client_.has(Client::kBlocked)) {

@@ -1,3 +1,5 @@
+#include <csignal>
+
 #include "server/fixture.h"
 
 namespace septet {
@@ -114,6 +116,21 @@ TEST_F(ProtocolTest, HalfClosedClientGetsAllItsReplies) {
   for (int i = 0; i < 20; ++i) ASSERT_TRUE(raw.read().text() == value) << i;
   EXPECT_EQ(raw.read_to_end(), "");
   EXPECT_EQ(client_.call({"EXISTS", "key"}), "1");
+}
+
+TEST_F(ProtocolTest, ResetThatComesWithUnansweredInputIsNoticed) {
+  for (const Bytes last_words : {"BLPOP list 0\r\n", "*2\r\n$3\r\nGET"}) {
+    {
+      // Closing with a reply unread resets the connection.
+      const RawConnection raw(server_.port());
+      raw.send("INCR n\r\n");
+      ASSERT_TRUE(eventually([&] { return client_.call({"DEL", "n"}) == "1"; }));
+      server_.process().signal(SIGSTOP);
+      raw.send(last_words);
+    }
+    server_.process().signal(SIGCONT);
+    EXPECT_TRUE(eventually([&] { return client_.info("connected_clients") == 1; })) << last_words;
+  }
 }
 
 TEST_F(ProtocolTest, ClientsThatLeaveAbruptlyAreForgotten) {
