@@ -52,7 +52,7 @@ std::string describe_hash(const Requester& request, const std::string& key, bool
     ask_deadlines.push_back(items[at]);
     if (has_versions) fields.back() += request({"EXHVER", key, items[at]}) + request({"EXHPTTL", key, items[at]});
   }
-  if (!has_versions && dialect == Dialect::kFieldExpiry && !fields.empty()) {
+  if (!has_versions && dialect != Dialect::kRedis70 && !fields.empty()) {
     const std::vector<std::string> deadlines = reply_items(request(ask_deadlines));
     for (size_t at = 0; at < fields.size(); ++at) fields[at] += deadlines.at(at);
   }
@@ -76,7 +76,7 @@ std::string describe_stream(const Requester& request, const std::string& key, Di
   };
   leave_out("radix-tree-keys", "last-generated-id");
   leave_out("seen-time", "pel-count");
-  if (dialect == Dialect::kRedis70) leave_out("entries-read", "pel-count");  // its AOF does not keep the count
+  if (dialect != Dialect::kFieldExpiry) leave_out("entries-read", "pel-count");  // Redis's effects do not keep it
   return text;
 }
 
@@ -92,12 +92,9 @@ std::string describe_value(const Requester& request, const std::string& key, Dia
   return fields.empty() ? "" : (has_versions ? "exhash " : "hash ") + fields;
 }
 
-}  // namespace
-
-Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
+const WritePattern& pick_sample_write(Random& random, Dialect dialect) {
   // clang-format off
-  // $k is a key of the command's type, $a any key, $t some text, $n a number, $d a database, $l a TTL.
-  static const std::vector<std::pair<Bytes, Bytes>> kWrites = {
+  static const std::vector<WritePattern> kWrites = {
       {"string", "SET $k $t"}, {"string", "SET $k $t PX $l"}, {"string", "APPEND $k $t"}, {"string", "INCR $k"},
       {"string", "SETRANGE $k $n $t"}, {"plain", "SET $k $t"}, {"plain", "SET $k $t PX $l"}, {"plain", "DEL $k"},
       {"list", "RPUSH $k $t $t"}, {"list", "LPOP $k"}, {"list", "LMOVE $k $k LEFT RIGHT"}, {"list", "LSET $k 0 $t"},
@@ -111,25 +108,30 @@ Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
       {"hash", "HPEXPIRE $k $l FIELDS 2 $n $n"}, {"hash", "HPERSIST $k FIELDS 1 $n"}, {"exhash", "EXHSET $k $n $t"},
       {"exhash", "EXHSET $k $n $t PX $l"}, {"exhash", "EXHDEL $k $n"}};
   // clang-format on
-  constexpr size_t kWritesWithFieldExpiry = 5;
-  const auto pick = [&] {
-    return kWrites[random.below(kWrites.size() - (dialect == Dialect::kRedis70 ? kWritesWithFieldExpiry : 0))];
-  };
+  const size_t unknown = dialect == Dialect::kRedis70 ? 5 : dialect == Dialect::kRedis74 ? 3 : 0;  // the last ones
+  return kWrites[random.below(kWrites.size() - unknown)];
+}
+
+}  // namespace
+
+Arguments fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl) {
   const auto key_of = [&](Bytes kind) { return fmt::format("{}:{}", kind, random.below(kind == "plain" ? 3000 : 12)); };
-  const auto expand = [&](char letter, Bytes kind) {
-    if (letter == 'k') return key_of(kind);
-    if (letter == 'a') return key_of(pick().first);
+  const auto expand = [&](char letter) {
+    if (letter == 'k') return key_of(write.kind);
+    if (letter == 'a') return key_of(pick_sample_write(random, dialect).kind);
     if (letter == 't') return random_sample_text(random);
     if (letter == 'l') return std::to_string(random.below(2) == 0 ? short_ttl : 500'000'000 + random.below(1000));
     return std::to_string(random.below(letter == 'd' ? kSampleDatabases : 20));
   };
-  const std::pair<Bytes, Bytes> write = pick();
-  Arguments words = split_words(write.second).value();
+  Arguments words = split_words(write.words).value();
   for (std::string& word : words) {
-    if (const size_t at = word.find('$'); at != std::string::npos)
-      word.replace(at, 2, expand(word[at + 1], write.first));
+    if (const size_t at = word.find('$'); at != std::string::npos) word.replace(at, 2, expand(word[at + 1]));
   }
   return words;
+}
+
+Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
+  return fill_blanks(pick_sample_write(random, dialect), random, dialect, short_ttl);
 }
 
 void fill_sample_data(const Requester& request, Random& random, Dialect dialect) {
@@ -147,7 +149,7 @@ void fill_sample_data(const Requester& request, Random& random, Dialect dialect)
                           {"ZADD", "zset:0"},
                           {"HSET", "hash:0"},
                           {"EXHMSET", "exhash:0"}}) {
-    if (large[0] == "EXHMSET" && dialect == Dialect::kRedis70) continue;
+    if (large[0] == "EXHMSET" && dialect != Dialect::kFieldExpiry) continue;
     request({"DEL", large[1]});
     for (int index = 0; index < 1200; ++index) {
       large.insert(large.end(), {std::to_string(index), fmt::format("{:-<120}", random())});
@@ -162,7 +164,7 @@ void fill_sample_data(const Requester& request, Random& random, Dialect dialect)
   request({"XGROUP", "CREATE", "stream:0", "g0", "0"});
   for (const char* name : {"c0", "c1"})
     request({"XREADGROUP", "GROUP", "g0", name, "COUNT", "300", "STREAMS", "stream:0", ">"});
-  if (dialect == Dialect::kFieldExpiry) request({"HPEXPIRE", "hash:0", "100000000", "FIELDS", "2", "100", "101"});
+  if (dialect != Dialect::kRedis70) request({"HPEXPIRE", "hash:0", "100000000", "FIELDS", "2", "100", "101"});
 }
 
 void drop_deleted_pending_entries(const Requester& request) {

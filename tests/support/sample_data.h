@@ -12,8 +12,16 @@ namespace septet {
 // Sends a request, and returns its reply as TestClient or HiredisClient spells it.
 using Requester = std::function<std::string(const Arguments&)>;
 
-// The commands that a server knows beyond Redis 7.0's.
-enum class Dialect { kRedis70, kFieldExpiry };
+// The commands that a server knows: Redis 7.0's, those and HEXPIRE's family, or also the EXH family.
+enum class Dialect { kRedis70, kRedis74, kFieldExpiry };
+
+// A write with blanks. $k is a key of its kind, $a any key of random_write's, $t some text, $n a number below 20,
+// $d a database and $l a TTL.
+struct WritePattern {
+  Bytes kind;
+  Bytes words;
+};
+Arguments fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl);
 
 // A random write to one of a few keys of every type, some of which grow large. Deadlines are either
 // `short_ttl` milliseconds or days away.
