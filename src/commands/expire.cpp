@@ -78,7 +78,7 @@ void persist_key(Call& call) {
   call.reply.integer(1);
 }
 
-constexpr uint64_t kSetsDeadline = kWrite | kFast | kEndsDeadline;
+constexpr uint64_t kSetsDeadline = kWrite | kFast;
 
 // clang-format off
 constexpr Command kExpireCommands[] = {

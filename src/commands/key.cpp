@@ -142,9 +142,9 @@ constexpr Command kObjectSubcommands[] = {
 };
 
 constexpr Command kKeyCommands[] = {
-    {.name = "del", .run = del, .arity = -2, .flags = kWrite | kEndsDeadline, .keys = {keys_from(1, kRemoves)},
+    {.name = "del", .run = del, .arity = -2, .flags = kWrite, .keys = {keys_from(1, kRemoves)},
      .usage = "key [key ...]", .summary = "Deletes keys. Large values are freed in the background."},
-    {.name = "unlink", .run = del, .arity = -2, .flags = kWrite | kFast | kEndsDeadline,
+    {.name = "unlink", .run = del, .arity = -2, .flags = kWrite | kFast,
      .keys = {keys_from(1, kRemoves)}, .usage = "key [key ...]", .summary = "Deletes keys, as DEL does."},
     {.name = "exists", .run = count_existing<&Database::inspect>, .arity = -2, .flags = kReadOnly | kFast,
      .keys = {keys_from(1, kInspects)}, .usage = "key [key ...]", .summary = "Counts the keys that exist."},

@@ -28,12 +28,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
     prefetch(*client.db);
     services_.dispatcher.start_timing();
     const Words words = parser_.words();
-    std::span<const DeadlineHint> deadlines = std::span(deadline_hints_).first(deadline_hint_count_);
     for (size_t index = 0; index < request_count_; ++index) {
-      // Only just ahead: a leaf of the index is 2 KiB, and a batch of them would push its keys out of the cache.
-      for (; !deadlines.empty() && deadlines[0].request <= index + 2; deadlines = deadlines.subspan(1)) {
-        client.db->tables().deadlines.prefetch(deadlines[0].object, deadlines[0].deadline);
-      }
       const Request& request = requests_[index];
       if (request.word_count > 0) {
         services_.dispatcher.dispatch(client, request.command, words.subspan(request.first_word, request.word_count));
@@ -76,11 +71,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
 
 void Pipeline::note_keys(const CommandEntry& command, std::span<Word> words) {
   const auto hash_word = [&](size_t index) { return words[index].hash = hash_bytes(words[index].text); };
-  const auto note_key = [&](size_t index) -> Hint& {
-    return hints_[hint_count_++] = {.key_hash = hash_word(index),
-                                    .request = static_cast<uint32_t>(request_count_),
-                                    .for_deadline = (command.flags & kEndsDeadline) != 0};
-  };
+  const auto note_key = [&](size_t index) -> Hint& { return hints_[hint_count_++] = {.key_hash = hash_word(index)}; };
   if (command.has_one_key && words.size() > 1) {
     Hint& hint = note_key(1);
     const size_t member = static_cast<uint8_t>(command.member);
@@ -103,14 +94,8 @@ void Pipeline::note_keys(const CommandEntry& command, std::span<Word> words) {
     prefetch_line(reinterpret_cast<const char*>(hint.object) + memory::kCacheLine);
   }
   bool has_members = false;
-  deadline_hint_count_ = 0;
   for (Hint& hint : hints) {
-    if (hint.object != nullptr) {
-      Database::prefetch_value(*hint.object);
-      if (hint.for_deadline && hint.object->has_deadline()) {
-        deadline_hints_[deadline_hint_count_++] = {hint.object, hint.object->deadline(), hint.request};
-      }
-    }
+    if (hint.object != nullptr) Database::prefetch_value(*hint.object);
     if (hint.member_hash == 0) continue;
     if (hint.object != nullptr && hint.object->is_structure()) {
       has_members = true;

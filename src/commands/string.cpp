@@ -224,7 +224,7 @@ void find_set_key(Words words, KeyVisitor visit) {
   visit(1, std::any_of(words.begin() + 3, words.end(), reads) ? kReadsAndUpdates : kOverwrites);
 }
 
-constexpr uint64_t kSetsString = kWrite | kDenyOom | kEndsDeadline;
+constexpr uint64_t kSetsString = kWrite | kDenyOom;
 
 // clang-format off
 constexpr Command kStringCommands[] = {
@@ -243,14 +243,14 @@ constexpr Command kStringCommands[] = {
      .usage = "key milliseconds value", .summary = "Sets a key that expires after some milliseconds."},
     {.name = "getset", .run = getset, .arity = 3, .flags = kSetsString | kFast, .keys = {key_at(1, kReadsAndUpdates)},
      .usage = "key value", .summary = "Sets a key and returns its old string."},
-    {.name = "getdel", .run = getdel, .arity = 2, .flags = kWrite | kFast | kEndsDeadline,
+    {.name = "getdel", .run = getdel, .arity = 2, .flags = kWrite | kFast,
      .keys = {key_at(1, kReadsAndDeletes)},
      .usage = "key", .summary = "Deletes a key and returns its string."},
-    {.name = "getex", .run = getex, .arity = -2, .flags = kWrite | kFast | kEndsDeadline,
+    {.name = "getex", .run = getex, .arity = -2, .flags = kWrite | kFast,
      .keys = {key_at(1, kReadsAndUpdates)},
      .usage = "key [EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | PERSIST]",
      .summary = "Returns a key's string and changes its deadline."},
-    {.name = "delifeq", .run = delifeq, .arity = 3, .flags = kWrite | kFast | kEndsDeadline,
+    {.name = "delifeq", .run = delifeq, .arity = 3, .flags = kWrite | kFast,
      .keys = {key_at(1, kReadsAndDeletes)},
      .usage = "key value", .summary = "Deletes a key if it holds this string."},
     {.name = "mget", .run = mget, .arity = -2, .flags = kReadOnly | kFast, .keys = {keys_from(1, kReads)},

@@ -2,60 +2,23 @@
 
 #include <algorithm>
 #include <array>
-#include <cassert>
-#include <compare>
-#include <functional>
 #include <new>
+#include <utility>
 
-#include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 
 namespace septet::table {
 namespace {
 
-constexpr size_t kLeafCapacity = 255;
+constexpr size_t kLeafCapacity = DeadlineLeaf::kCapacity;
 constexpr size_t kFirstLeafCapacity = 3;  // a lone leaf starts small: most hashes have few deadlines
 constexpr size_t kSparseLeaf = kLeafCapacity / 3;
 constexpr size_t kMergedLeaf = kLeafCapacity * 7 / 8;
 constexpr size_t kFanout = 42;
 constexpr int kMaxHeight = 12;
+constexpr size_t kErasedBatch = 32;
 
 }  // namespace
-
-// Ties are broken by address, so that any number of elements with one deadline stay cheap to find.
-struct DeadlineTree::Rank {
-  static Rank of(const void* element, Millis deadline) { return {deadline, reinterpret_cast<uintptr_t>(element)}; }
-
-  void* element() const { return reinterpret_cast<void*>(address); }
-  __int128_t wide() const { return __int128_t{deadline} * (__int128_t{1} << 64) + address; }
-  bool operator<(const Rank& other) const { return wide() < other.wide(); }
-
-  Millis deadline;
-  uintptr_t address;
-};
-
-//   | size | capacity | sorted | pointers ... |     2 KiB at full capacity
-struct alignas(8) DeadlineTree::Leaf {
-  static size_t bytes_for(size_t capacity) { return sizeof(Leaf) + capacity * sizeof(void*); }
-
-  void** begin() { return reinterpret_cast<void**>(this + 1); }
-  void** end() { return begin() + size; }
-
-  // Writes the rank of each element to `out`, and returns the end.
-  Rank* read_ranks(Rank* out, DeadlineOf deadline_of) {
-    for (const void* element : *this) prefetch_line(element);
-    for (const void* element : *this) *out++ = Rank::of(element, deadline_of(element));
-    return out;
-  }
-
-  void assign(const Rank* first, const Rank* last) {
-    size = std::transform(first, last, begin(), std::mem_fn(&Rank::element)) - begin();
-  }
-
-  uint16_t size = 0;
-  uint16_t capacity = 0;
-  bool sorted = false;  // latest first, so that the front leaves from the end
-};
 
 // Child i holds the ranks from bounds[i - 1] up to, but not including, bounds[i].
 struct DeadlineTree::Inner {
@@ -102,6 +65,25 @@ struct DeadlineTree::Path {
   std::array<size_t, kMaxHeight> indexes;
 };
 
+// Elements that are erased, but still in their leaves.
+struct DeadlineTree::Erased {
+  size_t count = 0;
+  std::array<Rank, kErasedBatch> ranks;
+};
+
+template <typename Node>
+Node* DeadlineTree::make_node() {
+  static_assert(sizeof(Node) <= memory::kLargestSmall);
+  bytes_ += sizeof(Node);
+  return new (memory::allocate(sizeof(Node))) Node;
+}
+
+template <typename Node>
+void DeadlineTree::free_node(Node* node) {
+  bytes_ -= sizeof(Node);
+  memory::release(node, sizeof(Node));
+}
+
 DeadlineTree::~DeadlineTree() {
   Budget budget = Budget::unlimited();
   dispose(budget);
@@ -110,97 +92,58 @@ DeadlineTree::~DeadlineTree() {
 void DeadlineTree::swap(DeadlineTree& other) noexcept {
   std::swap(root_, other.root_);
   std::swap(first_, other.first_);
+  std::swap(erased_, other.erased_);
   std::swap(size_, other.size_);
   std::swap(bytes_, other.bytes_);
   std::swap(height_, other.height_);
 }
 
-void DeadlineTree::insert(void* element, DeadlineOf deadline_of) {
+void DeadlineTree::insert(void* element, Millis deadline, DeadlineOf deadline_of) {
   if (root_ == nullptr) {
     root_ = first_ = make_leaf(kFirstLeafCapacity);
-  } else if (first_->size == first_->capacity && first_->capacity < kLeafCapacity) {
-    resize_root_leaf(first_->capacity * 2 + 1);
+  } else if (height_ == 0 && first_->is_full() && first_->capacity() < kLeafCapacity) {
+    resize_root_leaf(first_->capacity() * 2 + 1);
   }
   ++size_;
-  const Rank rank = Rank::of(element, deadline_of(element));
+  const Rank rank = Rank::of(element, deadline);
   Path path;
   Leaf& leaf = *descend(rank, path);
-  if (leaf.size == kLeafCapacity) return split(leaf, path, rank, deadline_of);
-  void** at = leaf.end();
-  if (leaf.sorted) {
-    const auto is_later = [&](const void* other) { return rank < Rank::of(other, deadline_of(other)); };
-    at = std::partition_point(leaf.begin(), leaf.end(), is_later);
-    std::copy_backward(at, leaf.end(), leaf.end() + 1);
-  }
-  *at = element;
-  ++leaf.size;
+  if (leaf.is_full() || leaf.is_sorted()) return insert_among_read(rank, deadline_of);
+  leaf.add(element);
 }
 
 void DeadlineTree::erase(const void* element, Millis deadline) {
-  Path path;
-  Leaf& leaf = *descend(Rank::of(element, deadline), path);
-  const auto found = std::find(std::reverse_iterator(leaf.end()), std::reverse_iterator(leaf.begin()), element);
-  assert(found.base() != leaf.begin());
-  void** at = found.base() - 1;
-  if (leaf.sorted) {
-    std::copy(at + 1, leaf.end(), at);
-  } else {
-    *at = leaf.end()[-1];
-  }
-  --leaf.size;
   --size_;
-  if (height_ > 0) {
-    if (leaf.size <= kSparseLeaf) merge_sparse_leaf(leaf, path);
-  } else if (size_ == 0) {
-    free_leaf(&leaf);
-    root_ = first_ = nullptr;
-  } else if (leaf.size < leaf.capacity / 4) {
-    resize_root_leaf(leaf.capacity / 2);
+  if (height_ == 0) {
+    first_->remove(element);
+    return shrink_root_leaf();
   }
+  erased_->ranks[erased_->count++] = Rank::of(element, deadline);
+  // A tree that is nearly empty does not wait, so that it frees its nodes.
+  if (erased_->count == kErasedBatch || size_ < kErasedBatch) settle();
 }
 
-void DeadlineTree::prefetch(const void* element, Millis deadline) const {
-  if (height_ == 0) return;
-  const auto fetch = [](const void* start, size_t size) {
-    for (size_t at = 0; at < size; at += memory::kCacheLine) prefetch_line(static_cast<const char*>(start) + at);
-  };
-  const void* node = root_;
-  for (int level = 0; level < height_; ++level) {
-    // The lowest inner nodes are too many to stay in cache, and a search would miss line after line.
-    if (level == height_ - 1) fetch(node, sizeof(Inner));
-    const Inner& inner = *static_cast<const Inner*>(node);
-    node = inner.children[inner.child_for(Rank::of(element, deadline))];
-  }
-  fetch(node, Leaf::bytes_for(kLeafCapacity));
+std::span<void* const> DeadlineTree::front(DeadlineOf deadline_of) {
+  settle();
+  return first_ == nullptr ? std::span<void* const>() : first_->sorted(deadline_of);
 }
 
-std::span<void* const> DeadlineTree::front(DeadlineOf deadline_of) const {
-  if (first_ == nullptr) return {};
-  if (!first_->sorted) {
-    std::array<Rank, kLeafCapacity> ranks;
-    Rank* end = first_->read_ranks(ranks.data(), deadline_of);
-    std::sort(ranks.data(), end, [](const Rank& a, const Rank& b) { return b < a; });
-    first_->assign(ranks.data(), end);
-    first_->sorted = true;
-  }
-  return {first_->begin(), first_->size};
-}
-
-std::span<void* const> DeadlineTree::random_leaf(Random& random) const {
+void* DeadlineTree::random_element(Random& random) {
+  settle();
   void* node = root_;
   for (int level = 0; level < height_; ++level) {
     const Inner& inner = *static_cast<Inner*>(node);
     node = inner.children[random.below(inner.count)];
   }
-  Leaf& leaf = *static_cast<Leaf*>(node);
-  return {leaf.begin(), leaf.size};
+  return static_cast<Leaf*>(node)->random_element(random);
 }
 
 bool DeadlineTree::dispose(Budget& budget) {
+  settle();
   for (; root_ != nullptr && !budget.is_spent(); budget.spend(8)) {
     Path path;
     Leaf* last = descend({INT64_MAX, UINTPTR_MAX}, path);
-    size_ -= last->size;
+    size_ -= last->size();
     free_leaf(last);
     if (height_ == 0) {
       root_ = first_ = nullptr;
@@ -224,78 +167,43 @@ DeadlineTree::Leaf* DeadlineTree::descend(const Rank& rank, Path& path) const {
 
 DeadlineTree::Leaf* DeadlineTree::make_leaf(size_t capacity) {
   bytes_ += Leaf::bytes_for(capacity);
-  return new (memory::allocate(Leaf::bytes_for(capacity))) Leaf{.capacity = static_cast<uint16_t>(capacity)};
+  return new (memory::allocate(Leaf::bytes_for(capacity))) Leaf(capacity);
 }
 
 void DeadlineTree::free_leaf(Leaf* leaf) {
-  bytes_ -= Leaf::bytes_for(leaf->capacity);
-  memory::release(leaf, Leaf::bytes_for(leaf->capacity));
-}
-
-DeadlineTree::Inner* DeadlineTree::make_inner() {
-  static_assert(sizeof(Inner) <= memory::kLargestSmall);
-  bytes_ += sizeof(Inner);
-  return new (memory::allocate(sizeof(Inner))) Inner;
-}
-
-void DeadlineTree::free_inner(Inner* inner) {
-  bytes_ -= sizeof(Inner);
-  memory::release(inner, sizeof(Inner));
+  bytes_ -= Leaf::bytes_for(leaf->capacity());
+  memory::release(leaf, Leaf::bytes_for(leaf->capacity()));
 }
 
 void DeadlineTree::resize_root_leaf(size_t capacity) {
   Leaf* resized = make_leaf(capacity);
-  resized->size = first_->size;
-  resized->sorted = first_->sorted;
-  std::copy(first_->begin(), first_->end(), resized->begin());
+  resized->add_all(*first_);
   free_leaf(first_);
   root_ = first_ = resized;
 }
 
-// Where to cut a full leaf, given the last two ranks that it was given. Leaves some on either side.
-DeadlineTree::Rank DeadlineTree::choose_bound(std::span<const Rank> ranks, const Rank& previous, const Rank& added) {
-  const auto count_below = [&](const Rank& bound) {
-    size_t count = 0;
-    for (const Rank& rank : ranks) count += rank < bound ? 1 : 0;
-    return count;
-  };
-  // Deadlines mostly rise. If this one directly follows the one before it, nothing more will arrive
-  // below it, so cut there and leave a full leaf behind.
-  if (previous.deadline <= added.deadline) {
-    if (const size_t below = count_below(added); below >= ranks.size() / 2) {
-      if (below == count_below(previous) + 1) return added;
-      const Rank start{added.deadline, 0};
-      const size_t earlier = count_below(start);
-      if (earlier >= ranks.size() / 2 && earlier <= count_below({previous.deadline, UINTPTR_MAX})) return start;
-    }
+void DeadlineTree::shrink_root_leaf() {
+  if (first_->size() == 0) {
+    free_leaf(first_);
+    root_ = first_ = nullptr;
+  } else if (first_->size() < first_->capacity() / 4) {
+    resize_root_leaf(first_->capacity() / 2);
   }
-  // The median of a sample is near enough.
-  std::array<Rank, 31> sample;
-  for (size_t index = 0; index < sample.size(); ++index)
-    sample[index] = ranks[(index + 1) * ranks.size() / (sample.size() + 1)];
-  std::nth_element(sample.begin(), sample.begin() + sample.size() / 2, sample.end());
-  return sample[sample.size() / 2];
 }
 
-void DeadlineTree::split(Leaf& leaf, Path& path, const Rank& added, DeadlineOf deadline_of) {
-  std::array<Rank, kLeafCapacity + 1> ranks;
-  *leaf.read_ranks(ranks.data(), deadline_of) = added;
-
-  const Rank bound = choose_bound(ranks, ranks[leaf.sorted ? 0 : kLeafCapacity - 1], added);
-
-  // Each element is written to both leaves and kept by one, since a branch here would be unpredictable.
-  std::array<void*, kLeafCapacity + 1> lower;
-  std::array<void*, kLeafCapacity + 1> upper;
-  size_t lower_size = 0;
-  for (size_t index = 0; index < ranks.size(); ++index) {
-    lower[lower_size] = upper[index - lower_size] = ranks[index].element();
-    lower_size += ranks[index] < bound ? 1 : 0;
+// An insert that may have to read the leaf's other elements, to split it or to keep it sorted.
+[[gnu::noinline]] void DeadlineTree::insert_among_read(const Rank& rank, DeadlineOf deadline_of) {
+  settle();
+  Path path;
+  Leaf& leaf = *descend(rank, path);
+  if (leaf.is_full()) {
+    Leaf* right = make_leaf(kLeafCapacity);
+    add_child(path, leaf.split(*right, rank, deadline_of), right);
+  } else if (leaf.is_sorted()) {
+    leaf.add_in_order(rank, deadline_of);
+  } else {
+    leaf.add(rank.element());
   }
-  Leaf* right = make_leaf(kLeafCapacity);
-  right->size = std::copy_n(upper.begin(), ranks.size() - lower_size, right->begin()) - right->begin();
-  leaf.size = std::copy_n(lower.begin(), lower_size, leaf.begin()) - leaf.begin();
-  leaf.sorted = false;
-  add_child(path, bound, right);
 }
 
 // Adds `child` to the right of the leaf that `path` leads to, splitting full nodes on the way up.
@@ -306,7 +214,7 @@ void DeadlineTree::add_child(Path& path, Rank bound, void* child) {
     if (node.count < kFanout) return node.insert(index, bound, child);
 
     const size_t cut = index == kFanout ? kFanout - 1 : kFanout / 2;
-    Inner* right = make_inner();
+    Inner* right = make_node<Inner>();
     const Rank between = node.bounds[cut - 1];
     std::copy(node.bounds.begin() + cut, node.bounds.end(), right->bounds.begin());
     std::copy(node.children.begin() + cut, node.children.end(), right->children.begin());
@@ -320,31 +228,57 @@ void DeadlineTree::add_child(Path& path, Rank bound, void* child) {
     bound = between;
     child = right;
   }
-  Inner* root = make_inner();
+  Inner* root = make_node<Inner>();
   root->children[0] = root_;
   root->count = 1;
   root->insert(1, bound, child);
   root_ = root;
-  ++height_;
+  if (++height_ == 1) erased_ = make_node<Erased>();
 }
 
-void DeadlineTree::merge_sparse_leaf(Leaf& leaf, Path& path) {
+// Takes the erased elements out of their leaves. They all go down the tree together, a level at a time.
+void DeadlineTree::settle() {
+  if (height_ == 0 || erased_->count == 0) return;
+  const size_t count = std::exchange(erased_->count, 0);
+  const Rank* ranks = erased_->ranks.data();
+  std::array<void*, kErasedBatch> nodes;
+  nodes.fill(root_);
+  for (int level = 0; level < height_; ++level) {
+    for (size_t i = 0; i < count; ++i) {
+      const Inner& inner = *static_cast<Inner*>(nodes[i]);
+      nodes[i] = inner.children[inner.child_for(ranks[i])];
+    }
+  }
+  for (size_t i = 0; i < count; ++i) static_cast<Leaf*>(nodes[i])->prefetch(ranks[i].element());
+
+  std::array<Rank, kErasedBatch> sparse;
+  size_t sparse_count = 0;
+  for (size_t i = 0; i < count; ++i) {
+    Leaf& leaf = *static_cast<Leaf*>(nodes[i]);
+    leaf.remove(ranks[i].element());
+    // Not at each size, since a look at the neighbour costs a cache miss.
+    if (leaf.size() <= kSparseLeaf && leaf.size() % 4 == 0) sparse[sparse_count++] = ranks[i];
+  }
+  for (size_t i = 0; i < sparse_count && height_ > 0; ++i) merge_if_sparse(sparse[i]);
+}
+
+void DeadlineTree::merge_if_sparse(const Rank& rank) {
+  Path path;
+  Leaf& leaf = *descend(rank, path);
   const int level = height_ - 1;
   const Inner& parent = *path.nodes[level];
   const size_t index = path.indexes[level];
-  if (leaf.size == 0) {
+  if (leaf.size() == 0) {
     free_leaf(&leaf);
     return remove_child(path, level, index);
   }
   // The sorted leaf is draining from the front, and would only have to be sorted again.
-  if (leaf.sorted || parent.count == 1) return;
+  if (leaf.size() > kSparseLeaf || leaf.is_sorted() || parent.count == 1) return;
   const size_t right_index = std::max<size_t>(index, 1);
   Leaf& left = *static_cast<Leaf*>(parent.children[right_index - 1]);
   Leaf& right = *static_cast<Leaf*>(parent.children[right_index]);
-  if (left.size + right.size > kMergedLeaf) return;
-  std::copy(right.begin(), right.end(), left.end());
-  left.size += right.size;
-  left.sorted = false;
+  if (left.size() + right.size() > kMergedLeaf) return;
+  left.add_all(right);
   free_leaf(&right);
   remove_child(path, level, right_index);
 }
@@ -358,7 +292,7 @@ void DeadlineTree::remove_child(Path& path, int level, size_t index) {
     const Inner& parent = *path.nodes[level - 1];
     index = path.indexes[level - 1];
     if (node.count == 0) {
-      free_inner(&node);
+      free_node(&node);
       continue;
     }
     if (parent.count == 1) break;
@@ -369,13 +303,14 @@ void DeadlineTree::remove_child(Path& path, int level, size_t index) {
     for (size_t i = 0; i < right.count; ++i) {
       left.insert(left.count, i == 0 ? parent.bounds[index - 1] : right.bounds[i - 1], right.children[i]);
     }
-    free_inner(&right);
+    free_node(&right);
   }
   for (; height_ > 0 && static_cast<Inner*>(root_)->count == 1; --height_) {
     auto* root = static_cast<Inner*>(root_);
     root_ = root->children[0];
-    free_inner(root);
+    free_node(root);
   }
+  if (height_ == 0) free_node(std::exchange(erased_, nullptr));
   first_ = descend({INT64_MIN, 0}, path);
 }
 

@@ -82,6 +82,34 @@ INSTANTIATE_TEST_SUITE_P(CountsAndSpreads, DeadlineModelTest,
                                          std::pair<size_t, Millis>{3000, 1},
                                          std::pair<size_t, Millis>{20000, INT64_MAX}));
 
+// Fails the test if it is read while it is out of the index.
+struct FreedTimer : Timer {
+  Millis deadline() const {
+    EXPECT_NE(at, kNoDeadline);
+    return at;
+  }
+};
+
+TEST_F(DeadlineIndexTest, NeverReadsOrReturnsAnErasedElement) {
+  std::vector<FreedTimer> timers(3000);
+  DeadlineIndex<ExpiringElement<FreedTimer>> index;
+  for (int step = 0; step < 100'000; ++step) {
+    FreedTimer& timer = timers[random_.below(timers.size())];
+    if (timer.at != kNoDeadline) index.erase(&timer);
+    // Some come back at once, to the leaf that still holds them or to the sorted one.
+    timer.at = random_.below(2) == 0 ? kNoDeadline : static_cast<Millis>(random_.below(4) == 0 ? 0 : step / 500);
+    if (timer.at != kNoDeadline) index.insert(&timer);
+    if (step % 1000 != 999) continue;
+    ASSERT_NE((step % 2000 == 999 ? index.front() : index.random_element(random_))->at, kNoDeadline);
+  }
+}
+
+TEST_F(DeadlineIndexTest, FreesItsNodesWithItsLastElement) {
+  for (Timer& timer : timers_) reschedule(timer, static_cast<Millis>(random_.below(1000)));
+  for (Timer& timer : timers_) reschedule(timer, kNoDeadline);
+  EXPECT_EQ(index_.bytes(), 0U);
+}
+
 TEST_F(DeadlineIndexTest, LeavesStayFullUnderRisingDeadlines) {
   Millis now = 0;
   for (Timer& timer : timers_) reschedule(timer, ++now);

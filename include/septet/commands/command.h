@@ -33,9 +33,8 @@ enum CommandFlag : uint64_t {
   kMayReplicate = 1 << 15,
   kMovableKeys = 1 << 30,  // find_keys gives keys that `keys` does not
 
-  kNotQueued = 1 << 16,     // runs at once inside MULTI
-  kProtected = 1 << 17,     // needs enable-debug-command
-  kEndsDeadline = 1 << 18,  // usually replaces or drops its key's deadline, so the batch prefetches for that
+  kNotQueued = 1 << 16,  // runs at once inside MULTI
+  kProtected = 1 << 17,  // needs enable-debug-command
 };
 
 // ACL categories. Most follow from a command's family and flags.

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "septet/base/clock.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/services.h"
 #include "septet/resp/parser.h"
@@ -39,15 +38,6 @@ class Pipeline {
     uint64_t key_hash;
     uint64_t member_hash;  // 0 for none
     const ValkeyObject* object;
-    uint32_t request;
-    bool for_deadline;
-  };
-
-  // A deadline that a request will probably take out of the index.
-  struct DeadlineHint {
-    const ValkeyObject* object;  // may have gone by then
-    Millis deadline;
-    uint32_t request;
   };
 
   RequestParser::Status parse_batch(Client& client, Bytes input);
@@ -60,8 +50,6 @@ class Pipeline {
   size_t request_count_ = 0;
   std::array<Hint, kMaxKeys> hints_{};
   size_t hint_count_ = 0;
-  std::array<DeadlineHint, kMaxKeys> deadline_hints_{};
-  size_t deadline_hint_count_ = 0;
 };
 
 }  // namespace septet

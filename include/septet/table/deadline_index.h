@@ -33,13 +33,10 @@ class DeadlineIndex {
   bool empty() const { return size() == 0; }
   size_t bytes() const { return tree_.bytes(); }
 
-  void insert(Element* element) { tree_.insert(element, deadline_of); }
+  void insert(Element* element) { tree_.insert(element, Traits::deadline(element), deadline_of); }
   void erase(const Element* element) { erase(element, Traits::deadline(element)); }
   // Reads no element, so this one may have changed or gone since it was inserted with `deadline`.
   void erase(const Element* element, Millis deadline) { tree_.erase(element, deadline); }
-
-  // Fetches what erasing this element would read. Reads no element, so this one may have gone.
-  void prefetch(const Element* element, Millis deadline) const { tree_.prefetch(element, deadline); }
 
   // The element with the earliest deadline, or null.
   Element* front() const { return empty() ? nullptr : static_cast<Element*>(tree_.front(deadline_of).back()); }
@@ -53,10 +50,7 @@ class DeadlineIndex {
   }
 
   // Roughly uniform: elements of sparse nodes come up somewhat more often. The index is not empty.
-  Element* random_element(Random& random) const {
-    const std::span<void* const> leaf = tree_.random_leaf(random);
-    return static_cast<Element*>(leaf[random.below(leaf.size())]);
-  }
+  Element* random_element(Random& random) const { return static_cast<Element*>(tree_.random_element(random)); }
 
   // Frees the nodes in steps, reading no element. True once it is empty.
   bool dispose(Budget& budget) { return tree_.dispose(budget); }
@@ -64,7 +58,7 @@ class DeadlineIndex {
  private:
   static Millis deadline_of(const void* element) { return Traits::deadline(static_cast<const Element*>(element)); }
 
-  table::DeadlineTree tree_;
+  mutable table::DeadlineTree tree_;  // a read may sort a leaf, or finish erasing
 };
 
 }  // namespace septet
