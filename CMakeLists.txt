@@ -76,6 +76,8 @@ set_target_properties(septet-server PROPERTIES ENABLE_EXPORTS ON)
 # CLI11 runs once and is slow to optimise.
 set_source_files_properties(src/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+include(tools/packaging/packaging.cmake)
+
 if(SEPTET_TESTS)
   enable_testing()
   add_subdirectory(tests)

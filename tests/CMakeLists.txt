@@ -33,3 +33,5 @@ foreach(folder IN LISTS SEPTET_LAYERS ITEMS differential)
 endforeach()
 target_compile_definitions(config_tests PRIVATE SEPTET_SOURCE_PATH="${PROJECT_SOURCE_DIR}")
 target_compile_definitions(server_tests PRIVATE SEPTET_SOURCE_PATH="${PROJECT_SOURCE_DIR}")
+
+add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/install_test.sh ${CMAKE_COMMAND} ${PROJECT_BINARY_DIR})
