@@ -98,19 +98,19 @@ int guard_collector(lua_State* lua) {
   return run_guarded(lua);
 }
 
-// The matcher recurses, without a limit, for each repetition and capture in a pattern.
-int guard_pattern(lua_State* lua) {
-  constexpr size_t kDeepest = 5000;
-  if (lua_type(lua, 2) == LUA_TSTRING && lua_objlen(lua, 2) > kDeepest) {
-    const Bytes pattern = to_bytes(lua, 2);
-    const auto recurses = [](char c) { return Bytes("?*+-()").find(c) != Bytes::npos; };
-    const auto depth = static_cast<size_t>(std::count_if(pattern.begin(), pattern.end(), recurses));
-    if (depth > kDeepest) raise(lua, "pattern too complex");
+// The original would fill the heap before it failed, and counts to 2^31 even for an empty string.
+int guard_rep(lua_State* lua) {
+  const size_t size = check_bytes(lua, 1).size();
+  const auto count = static_cast<size_t>(std::max(luaL_checkint(lua, 2), 0));
+  if (size == 0) {
+    lua_settop(lua, 1);
+    return 1;
   }
+  const auto fits = [&] { return count <= LuaVm::of(lua).room() / size; };
+  if (!fits()) lua_gc(lua, LUA_GCCOLLECT, 0);
+  if (!fits()) raise(lua, "not enough memory");
   return run_guarded(lua);
 }
-
-int guard_find(lua_State* lua) { return lua_toboolean(lua, 4) != 0 ? run_guarded(lua) : guard_pattern(lua); }
 
 // The original overruns its buffer when asked for -2^31 digits.
 int guard_tohex(lua_State* lua) {
@@ -170,8 +170,10 @@ void open_standard_libraries(lua_State* lua) {
   guard_library(lua, "_G", {{"xpcall", guard_xpcall}, {"unpack", guard_unpack}, {"collectgarbage", guard_collector}});
   guard_library(lua, "coroutine", {{"create", guard_coroutine}, {"wrap", guard_coroutine}});
   guard_library(lua, "bit", {{"tohex", guard_tohex}});
-  guard_library(lua, "string", {{"find", guard_find}, {"match", guard_pattern}, {"gsub", guard_pattern}});
-  guard_library(lua, "string", {{"gmatch", guard_pattern}, {"gfind", guard_pattern}});
+  guard_library(lua, "string", {{"rep", guard_rep}});
+  lua_getglobal(lua, "string");
+  set_pattern_functions(lua);
+  lua_pop(lua, 1);
   lua_getglobal(lua, "math");
   set_functions(lua, {{"random", random_number}, {"randomseed", seed_random}});
   lua_pop(lua, 1);

@@ -48,5 +48,23 @@ TEST(Differential, Scripts) {
   });
 }
 
+// Septet has its own matcher, and Redis has Lua's.
+TEST(Differential, StringPatterns) {
+  compare_with_redis({
+      .pools = {{"search",
+                 {"local s = table.remove(ARGV, 1) return {pcall(s.find, s, table.concat(ARGV), #ARGV - 3)}",
+                  "local s = table.remove(ARGV, 1) return {pcall(s.match, s, table.concat(ARGV))}",
+                  "local s = table.remove(ARGV, 1) return {pcall(s.gsub, s, table.concat(ARGV), '<%1%%%0>')}",
+                  "local s = table.remove(ARGV, 1) return {pcall(s.gsub, s, table.concat(ARGV), {a = 1, b = {}}, 2)}",
+                  ("local found = table.remove(ARGV, 1):gmatch(table.concat(ARGV)) "
+                   "return {{pcall(found)}, {pcall(found)}}")}},
+                {"subject", {"", "a", "aab", "ab ab", "(a(b))1", "A-]1.5\xff", std::string("a\0b", 3)}},
+                {"piece",
+                 {"a",  "b",  ".",    "a*", ".-", "%a+",    "b?",    "%W",   "%z",     "(",    ")", "()", "(.)",
+                  "%1", "%2", "%b()", "^",  "$",  "[a-b]*", "[^%d]", "[]-]", "%f[%w]", "(a*)", "[", "%"}}},
+      .commands = {{"EVAL <search> 0 <subject> <piece>...", kExact, 1, kNeverSpoilt}},
+  });
+}
+
 }  // namespace
 }  // namespace septet::differential

@@ -27,6 +27,10 @@ TEST_F(BusyScriptTest, NoLoopOutlivesAKill) {
             "fork(60)"),
            "table.sort({1, 2}, spin)",
            "while true do redis.pcall('ping') end",
+           "('a'):rep(200):find(('a*'):rep(30) .. 'b')",
+           "('a'):rep(200):match(('(.-)'):rep(30) .. 'b')",
+           "('a'):rep(200):gsub(('[a]?'):rep(100) .. 'b', '')",
+           "while true do pcall(('('):rep(1e6):gmatch('%b()')) end",
        }) {
     EXPECT_THAT(eval(std::string("local function spin() while true do end end ") + loop),
                 StartsWith(error(errors::kScriptKilled)))

@@ -16,6 +16,9 @@ void open_json(lua_State* lua);
 void open_msgpack(lua_State* lua);
 void open_struct(lua_State* lua);
 
+// Puts our own functions for patterns into `string`, which is on top.
+void set_pattern_functions(lua_State* lua);
+
 // Adds to the table on top the part of `redis` that needs no running script.
 void add_redis_basics(lua_State* lua);
 
