@@ -3,6 +3,7 @@ project(septet VERSION 0.1.0 LANGUAGES CXX)
 
 option(SEPTET_TESTS "Build the tests" OFF)
 option(SEPTET_BENCHMARKS "Build the table benchmarks" OFF)
+option(SEPTET_FUZZ "Build the fuzz targets, which takes clang" OFF)
 option(SEPTET_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(SEPTET_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -25,6 +26,9 @@ if(SEPTET_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(SEPTET_SANITIZE _GLIBCXX_ASSERTIONS)
+endif()
+if(SEPTET_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 find_package(Threads REQUIRED)
@@ -81,6 +85,10 @@ include(tools/packaging/packaging.cmake)
 if(SEPTET_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(SEPTET_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()
 
 if(SEPTET_BENCHMARKS)

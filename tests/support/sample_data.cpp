@@ -64,7 +64,7 @@ std::string describe_sorted_set(const Requester& request, const std::string& key
   std::string text;
   // Servers spell one score in different ways.
   for (size_t at = 0; at + 1 < items.size(); at += 2)
-    text += fmt::format("{}={}|", items[at], std::stod(items[at + 1]));
+    text += fmt::format("{}={}|", items[at], std::strtod(items[at + 1].c_str(), nullptr));
   return text;
 }
 
