@@ -49,7 +49,7 @@ find_library(LUA_CJSON_LIBRARY liblua5.1-cjson.a REQUIRED)
 find_library(LUA_BITOP_LIBRARY liblua5.1-bitop.a REQUIRED)
 
 # One library per folder. Each links the one before it, so dependencies run one way.
-set(SEPTET_LAYERS base memory table values keyspace resp config persistence session commands scripting net server)
+set(SEPTET_LAYERS base memory table values keyspace resp config persistence session commands scripting replication net server)
 foreach(layer IN LISTS SEPTET_LAYERS)
   file(GLOB sources CONFIGURE_DEPENDS src/${layer}/*.cpp)
   add_library(septet_${layer} STATIC ${sources})

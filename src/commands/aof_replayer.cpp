@@ -8,11 +8,6 @@
 namespace septet {
 namespace {
 
-bool may_be_in_aof(const CommandEntry& command) {
-  return (command.flags & (kWrite | kReadOnly | kMayReplicate)) != 0 || command.name == "select" ||
-         command.name == "ping" || (command.categories & kScriptingCategory) != 0;
-}
-
 class AofReplayer final : public Replayer, Link {
  public:
   explicit AofReplayer(Services& services) : services_(services) { client_.user = &services.users.default_user(); }
@@ -20,9 +15,9 @@ class AofReplayer final : public Replayer, Link {
   void begin_file() override { client_.db = &services_.keyspace.database(0); }
 
   std::string replay(Words words) override {
-    const CommandEntry* command = find_command(words);
+    const CommandEntry* command = services_.commands.resolve_effect(words);
     const auto name = [&] { return quote(words[0].text.substr(0, kMostShown)); };
-    if (command == nullptr || !may_be_in_aof(*command)) return fmt::format("{} is no command of an AOF", name());
+    if (command == nullptr || !command->may_be_effect()) return fmt::format("{} is no command of an AOF", name());
     if (!command->accepts(words.size())) return fmt::format("{} has the wrong number of arguments", name());
 
     const uint64_t changes = services_.keyspace.changes();
@@ -39,17 +34,6 @@ class AofReplayer final : public Replayer, Link {
 
  private:
   static constexpr size_t kMostShown = 128;
-
-  // Effects use a command's own name, whatever rename-command has done. Redis's files have the new one.
-  const CommandEntry* find_command(Words words) const {
-    const CommandTable& table = services_.commands;
-    const CommandEntry* spelt = table.find(words[0].text);
-    const bool is_plain = spelt != nullptr && spelt->spelling == spelt->name;
-    const CommandEntry* named = is_plain ? nullptr : table.find_full_name(words[0].text);
-    if (named == nullptr || named->parent != nullptr) return table.resolve(words);
-    if (named->subcommands.empty() || words.size() == 1) return named;
-    return table.find_full_name(fmt::format("{}|{}", named->name, words[1].text));
-  }
 
   void wake() override {}
   size_t input_size() const override { return 0; }

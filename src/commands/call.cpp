@@ -27,9 +27,12 @@ void Call::fail(Bytes text) {
 }
 
 // Under the command's own name, since whoever replays it may have other rename-command lines.
-void Call::emit_request() {
+void Call::emit_request(Audience audience) {
+  if (effects == nullptr) return;
+  has_emitted = true;
   const CommandEntry& named = command.parent != nullptr ? *command.parent : command;
-  same_bytes(named.spelling, named.name) ? emit(args.words()) : emit(named.name, args.words().subspan(1));
+  const Bytes name = same_bytes(named.spelling, named.name) ? args.words()[0].text : named.name;
+  effects->emit(db.index(), {name, args.words().subspan(1)}, audience);
 }
 
 Millis Call::next_timeout() {

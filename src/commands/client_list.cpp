@@ -16,10 +16,15 @@ namespace {
 // Which clients LIST or KILL means. What is not set matches all.
 struct ClientFilter {
   bool matches(const Client& client, Millis now) const {
-    return !client.has(Client::kCloseNow) && &client != skipped && !wants_primary && (!id || client.id == *id) &&
-           (!client_class || client.client_class() == *client_class) && (!address || client.peer.address == *address) &&
+    return !client.has(Client::kCloseNow) && &client != skipped && has_type(client) && (!id || client.id == *id) &&
+           (!address || client.peer.address == *address) &&
            (!local_address || client.peer.local_address == *local_address) && (!user || client.user->name() == *user) &&
            (!age || (now - client.connected_at) / 1000 >= *age);
+  }
+
+  bool has_type(const Client& client) const {
+    if (client.has(Client::kPrimary)) return !client_class;
+    return !wants_primary && (!client_class || client.client_class() == *client_class);
   }
 
   void set_type(Bytes name) {
@@ -30,7 +35,7 @@ struct ClientFilter {
 
   std::optional<uint64_t> id;
   std::optional<ClientClass> client_class;
-  bool wants_primary = false;  // the link to a primary, which no client is
+  bool wants_primary = false;
   std::optional<Bytes> address;
   std::optional<Bytes> local_address;
   std::optional<Bytes> user;
@@ -42,6 +47,8 @@ std::string client_flag_letters(Services& services, const Client& client) {
   const Tracker* tracker = services.tracking.find(client);
   const std::pair<char, bool> letters[] = {
       {'O', client.has(Client::kMonitor)},
+      {'S', client.has(Client::kReplica)},
+      {'M', client.has(Client::kPrimary)},
       {'P', client.has(Client::kSubscribed)},
       {'x', client.has(Client::kInTransaction)},
       {'b', client.has(Client::kBlocked | Client::kPostponed)},
@@ -122,10 +129,11 @@ std::string describe_client(Services& services, const Client& client) {
       subscriptions(Topic::kShardChannel), transaction != nullptr ? std::ssize(transaction->requests) : -1,
       services.watches.key_count(client), input, std::max(client.link.input_capacity(), input) - input, saved_request,
       transaction != nullptr ? transaction->bytes : 0, output.tail_capacity, output.tail_filled, output.tail_unsent,
-      output.piece_count, output.piece_bytes, sizeof(Client) + client.held_bytes() + saved_request,
-      client.link.is_waiting_to_write() ? "rw" : "r", client.last_command.empty() ? "NULL" : client.last_command,
-      client.user->name(), services.tracking.redirect_of(client), static_cast<int>(client.protocol),
-      client.library_name, client.library_version);
+      output.piece_count, output.piece_bytes + (client.feed != nullptr ? client.feed->waiting_bytes() : 0),
+      sizeof(Client) + client.held_bytes() + saved_request, client.link.is_waiting_to_write() ? "rw" : "r",
+      client.last_command.empty() ? "NULL" : client.last_command, client.user->name(),
+      services.tracking.redirect_of(client), static_cast<int>(client.protocol), client.library_name,
+      client.library_version);
 }
 
 void client_info(Call& call) { call.reply.verbatim(describe_client(call.server, call.client) + "\n"); }

@@ -74,7 +74,11 @@ std::optional<std::string> find_mode_objection(const Client& client, const Comma
 }
 
 uint64_t request_flags(const Services& services, const Client& client, const CommandEntry& command, Words words) {
-  if (client.transaction && command.name == "exec") return client.transaction->command_flags;
+  if (client.transaction && command.name == "exec") {
+    constexpr uint64_t kOnlyIfAllHave = kLoading | kStale;
+    return (client.transaction->command_flags & ~kOnlyIfAllHave) |
+           (~client.transaction->lacking_flags & kOnlyIfAllHave);
+  }
   return command.find_flags != nullptr ? command.find_flags(services, words, command.flags) : command.flags;
 }
 

@@ -82,6 +82,14 @@ const CommandEntry* CommandTable::find_child(const CommandEntry& parent, Bytes n
   return nullptr;
 }
 
+const CommandEntry* CommandTable::resolve_effect(Words words) const {
+  const CommandEntry* spelt = find(words[0].text);
+  const bool is_plain = spelt != nullptr && spelt->spelling == spelt->name;
+  const CommandEntry* named = is_plain ? nullptr : find_full_name(words[0].text);
+  if (named == nullptr || named->parent != nullptr) return resolve(words);
+  return named->subcommands.empty() || words.size() == 1 ? named : find_child(*named, words[1].text);
+}
+
 const CommandEntry* CommandTable::find_full_name(Bytes full_name) const {
   for (const CommandEntry& entry : entries_) {
     if (is_word(full_name, entry.full_name)) return &entry;

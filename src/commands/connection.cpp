@@ -6,6 +6,7 @@
 #include "septet/commands/access.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/database_index.h"
+#include "septet/commands/replication_state.h"
 #include "septet/session/users.h"
 
 namespace septet {
@@ -46,7 +47,7 @@ void auth(Call& call) {
   call.reply.ok();
 }
 
-void reply_with_greeting(Client& client) {
+void reply_with_greeting(Client& client, const char* role) {
   Reply reply = client.reply();
   reply.map(7);
   for (const Bytes text : {Bytes("server"), Bytes("redis"), Bytes("version"), kRedisVersion}) reply.bulk(text);
@@ -54,7 +55,7 @@ void reply_with_greeting(Client& client) {
   reply.integer(static_cast<int64_t>(client.protocol));
   reply.bulk("id");
   reply.integer(static_cast<int64_t>(client.id));
-  for (const Bytes text : {"mode", "standalone", "role", "master", "modules"}) reply.bulk(text);
+  for (const Bytes text : {"mode", "standalone", "role", role, "modules"}) reply.bulk(text);
   reply.array(0);
 }
 
@@ -81,7 +82,7 @@ void hello(Call& call) {
   if (call.client.has(Client::kStranger)) refuse(errors::kHelloWithoutAuth);
   if (name) call.client.name = *name;
   call.client.protocol = protocol;
-  reply_with_greeting(call.client);
+  reply_with_greeting(call.client, call.server.replication.is_replica ? "replica" : "master");
 }
 
 constexpr uint64_t kAlwaysAllowed = kNoScript | kLoading | kStale | kFast | kNoAuth | kAllowBusy;

@@ -6,6 +6,7 @@
 #include "septet/commands/client_modes.h"
 #include "septet/commands/client_state.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -42,9 +43,11 @@ class EffectScope {
   ~EffectScope() {
     const bool has_changed = call_.effects->command_changes() != changes_;
     if (has_changed && !call_.has_emitted && (call_.command.flags & kWrite) != 0) call_.emit_request();
-    const uint64_t offset = call_.effects->offset();
+    const bool has_effects = call_.effects->has_undelivered();
     call_.effects->end_unit();
-    if (call_.effects->offset() != offset) call_.client.effect_offset = call_.effects->offset();
+    if (!has_effects) return;
+    call_.client.effect_offset = call_.effects->offset();
+    call_.client.replication_offset = call_.server.replication.offset;
   }
 
  private:
@@ -73,7 +76,8 @@ void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words wor
   }
   client.last_command = command != nullptr ? command->full_name : Bytes();
   const bool is_routine = command != nullptr && command->accepts(words.size()) && !client.has(Client::kRestricted) &&
-                          (command->flags & kProtected) == 0 && has_room_for(command->flags);
+                          (command->flags & (kProtected | services_.replication.checked_flags)) == 0 &&
+                          has_room_for(command->flags);
   if (is_routine || admit(client, command, words)) {
     services_.clients.set_running(&client);
     execute(client, *command, words, Caller::kClient);
@@ -118,9 +122,9 @@ bool Dispatcher::execute(Client& client, const CommandEntry& command, Words word
   return run(client, command, words, caller, client.reply());
 }
 
-void Dispatcher::execute_for_script(Client& client, const CommandEntry& command, Words words, Reply reply) {
+void Dispatcher::execute_aside(Client& client, const CommandEntry& command, Words words, Caller caller, Reply reply) {
   start_timing();
-  run(client, command, words, Caller::kScript, reply);
+  run(client, command, words, caller, reply);
 }
 
 void Dispatcher::serve_blocked_clients() {
@@ -186,10 +190,10 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
   if (client.has(Client::kUnderBusyScript) && (command->flags & kAllowBusy) == 0) {
     return std::string(services_.script.busy_error);
   }
+  const uint64_t flags = request_flags(services_, client, *command, words);
+  if (const Bytes text = services_.replication.find_objection(flags); !text.empty()) return std::string(text);
   // A pause stops eviction, so a write is judged when it comes again after the pause.
-  if (!client.has(Client::kUnderPause) && !has_room_for(request_flags(services_, client, *command, words))) {
-    return std::string(errors::kOutOfMemory);
-  }
+  if (!client.has(Client::kUnderPause) && !has_room_for(flags)) return std::string(errors::kOutOfMemory);
   if (client.has(Client::kUnderPersistence)) {
     if (auto objection = services_.persistence.find_objection(client, *command, words)) return objection;
   }
@@ -217,7 +221,9 @@ void Dispatcher::queue(Client& client, const CommandEntry& command, Words words)
   Transaction& transaction = *client.transaction;
   if (!transaction.is_refused) {
     transaction.bytes += transaction.requests.emplace_back(words).bytes();
-    transaction.command_flags |= request_flags(services_, client, command, words);
+    const uint64_t flags = request_flags(services_, client, command, words);
+    transaction.command_flags |= flags;
+    transaction.lacking_flags |= ~flags;
     services_.clients.recount(client);
   }
   client.reply().simple("QUEUED");

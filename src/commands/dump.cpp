@@ -75,9 +75,13 @@ void restore(Call& call) {
     call.emit("DEL", key);
   } else {
     call.server.keyspace.usage().restore(*object, options.idle_seconds, options.frequency);
+    // Redis 7.0, as a replica, would refuse a newer payload whatever it holds.
+    const bool is_rewritten = call.effects != nullptr && payload_version(payload) > rdb::kUsualVersion;
+    const Buffer rewritten = is_rewritten ? dump_value(*object, false) : Buffer();
     handle.store(std::move(object), {kGenericEvent, "restore"});
-    if (deadline != kNoDeadline && !options.is_absolute) {
-      call.emit("RESTORE", key, deadline, call.args.words().subspan(3), "ABSTTL");
+    if (is_rewritten || (deadline != kNoDeadline && !options.is_absolute)) {
+      call.emit("RESTORE", key, std::max<Millis>(deadline, 0), is_rewritten ? rewritten.view() : payload,
+                call.args.words().subspan(4), "ABSTTL");
     }
   }
   call.reply.ok();

@@ -2,8 +2,10 @@
 
 #include "septet/base/errors/dispatch.h"
 #include "septet/base/errors/persistence.h"
+#include "septet/base/errors/replication.h"
 #include "septet/commands/call.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/replication_state.h"
 #include "septet/session/blocked_clients.h"
 
 namespace septet {
@@ -31,14 +33,24 @@ void answer_or_wait(Call& call, Millis deadline, BlockedClients::Answer answer) 
   if (answer(call.reply, call.caller != Caller::kClient)) return;
   call.server.blocked.block_until(call.client, call.args.words(), deadline, std::move(answer));
   call.is_waiting = true;
+  if (Replicator* layer = call.server.replication.layer) layer->ask_for_confirmations();
 }
 
-// There are no replicas, so a wait for one lasts until its timeout.
+// Gives a function that counts the replicas that have the client's writes so far.
+auto replica_counter(const Call& call, bool on_disk) {
+  const ReplicationState& state = call.server.replication;
+  // Its last write may belong to a longer stream, which a full sync has since replaced.
+  const uint64_t offset = std::min(call.client.replication_offset, state.offset);
+  return [=, layer = state.layer] { return layer != nullptr ? layer->count_confirmed(offset, on_disk) : 0; };
+}
+
 void wait_for_replicas(Call& call) {
+  if (call.server.replication.is_replica) refuse(errors::kWaitOnReplica);
   const int64_t replicas = call.args.next_integer();
-  answer_or_wait(call, next_timeout_in_millis(call), [replicas](Reply reply, bool must_answer) {
-    if (replicas > 0 && !must_answer) return false;
-    reply.integer(0);
+  const Millis deadline = next_timeout_in_millis(call);
+  answer_or_wait(call, deadline, [replicas, count = replica_counter(call, false)](Reply reply, bool must_answer) {
+    if (count() < replicas && !must_answer) return false;
+    reply.integer(count());
     return true;
   });
 }
@@ -48,18 +60,20 @@ void waitaof(Call& call) {
   const int64_t replicas = call.args.next_count();
   const Millis deadline = next_timeout_in_millis(call);
   const Aof& aof = call.server.persistence.aof;
+  if (call.server.replication.is_replica) refuse(errors::kWaitAofOnReplica);
   if (wants_local && !aof.is_enabled()) refuse(errors::kWaitAofIsOff);
 
+  const auto count = replica_counter(call, true);
   answer_or_wait(call, deadline, [=, &aof, offset = call.client.effect_offset](Reply reply, bool must_answer) {
     if (wants_local && !aof.is_enabled()) {
       reply.error(errors::kWaitAofIsOff);
       return true;
     }
     const bool is_synced = aof.is_synced(offset);
-    if (!must_answer && (replicas > 0 || (wants_local && !is_synced))) return false;
+    if (!must_answer && (count() < replicas || (wants_local && !is_synced))) return false;
     reply.array(2);
     reply.integer(is_synced ? 1 : 0);
-    reply.integer(0);
+    reply.integer(count());
     return true;
   });
 }

@@ -9,6 +9,7 @@
 #include "septet/commands/persistence.h"
 #include "septet/commands/pipeline.h"
 #include "septet/commands/renaming.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/slow_log.h"
@@ -32,6 +33,13 @@ struct Engine::Parts {
   Parts(Clock& wall_clock, Config& settings, Host& process, FileSystem& file_system)
       : clock(wall_clock), config(settings), host(process), files(file_system) {}
 
+  // As in Redis, the backlog counts against maxmemory up to its size, and what slow replicas add does not.
+  size_t exempt_bytes() const {
+    const size_t backlog = std::min<size_t>(replication.buffer_bytes, config.settings().replication.backlog_bytes);
+    return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes + persistence.held_bytes() +
+           replication.buffer_bytes - backlog;
+  }
+
   Clock& clock;
   Config& config;
   Host& host;
@@ -46,10 +54,8 @@ struct Engine::Parts {
   Users users;
   Clients clients{config.settings(), clock};
   ScriptState script;
-  Evictor evictor{keyspace, [this] {
-                    return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes +
-                           persistence.held_bytes();
-                  }};
+  ReplicationState replication;
+  Evictor evictor{keyspace, [this] { return exempt_bytes(); }};
   Compactor compactor{keyspace};
   Watches watches{keyspace, clock};
   BlockedClients blocked{keyspace};
@@ -83,6 +89,7 @@ struct Engine::Parts {
       .tracking = tracking,
       .monitors = monitors,
       .script = script,
+      .replication = replication,
       .persistence = persistence,
       .commands = commands,
       .dispatcher = dispatcher,
@@ -116,13 +123,16 @@ void Engine::connect(Client& client) {
 }
 
 void Engine::disconnect(Client& client) {
+  if (Replicator* layer = parts_->replication.layer) layer->forget(client);
   reset_client(parts_->services, client);
   parts_->clients.remove(client);
 }
 
 size_t Engine::run(Client& client, Bytes input, size_t output_limit) {
   const bool is_busy = parts_->script.is_busy();
-  const size_t used = (is_busy ? parts_->busy_pipeline : parts_->pipeline).run(client, input, output_limit);
+  Pipeline& pipeline = is_busy ? parts_->busy_pipeline : parts_->pipeline;
+  const size_t used = client.has(Client::kReplicates) ? parts_->replication.layer->receive(client, input)
+                                                      : pipeline.run(client, input, output_limit);
   client.last_active = parts_->clock.now();
   if (!is_busy) parts_->tracking.send_broadcasts();
   parts_->clients.recount(client);
@@ -135,7 +145,7 @@ Millis Engine::next_work() const {
   if (parts_->blocked.has_ready_keys()) return 0;  // a needed key expired or was evicted after its batch
   if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
   return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(),
-                   parts_->compactor.next_work(), parts_->persistence.next_work()});
+                   parts_->compactor.next_work(), parts_->persistence.next_work(), parts_->replication.next_work});
 }
 
 void Engine::work(Budget& budget) {
@@ -144,6 +154,7 @@ void Engine::work(Budget& budget) {
   parts_->pause.end_if_due(parts_->clock.now());
   parts_->blocked.time_out_due(parts_->clock.now(),
                                [&](const Client& client) { count_ended_wait(services(), client, false); });
+  if (parts_->replication.next_work < parts_->clock.now()) parts_->replication.layer->work(budget);
   parts_->persistence.work_before_others(budget);
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
   parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
@@ -164,6 +175,7 @@ void Engine::tick() {
   parts_->clients.limits().patrol();
   parts_->compactor.review();
   parts_->persistence.tick();
+  if (Replicator* layer = parts_->replication.layer) layer->tick();
 }
 
 }  // namespace septet

@@ -12,7 +12,7 @@ namespace {
 
 struct InfoSectionRow {
   Bytes title;
-  void (*write)(InfoText&, Services&);
+  void (*write)(InfoText&, Services&);  // null if the commands layer has no fields for it
   bool is_default = true;
 };
 
@@ -23,9 +23,9 @@ constexpr InfoSectionRow kInfoSections[] = {
     {"Memory", info_sections::memory},
     {"Persistence", info_sections::persistence},
     {"Stats", info_sections::stats},
-    {"Replication", info_sections::replication},
+    {"Replication", nullptr},
     {"CPU", info_sections::cpu},
-    {"Modules", info_sections::modules},
+    {"Modules", nullptr},
     {"Commandstats", info_sections::command_stats, false},
     {"Errorstats", info_sections::error_stats},
     {"Latencystats", info_sections::latency_stats, false},
@@ -78,11 +78,7 @@ void InfoText::line(Bytes name, Bytes value) {
 }
 
 void Info::extend(InfoSection section, Writer writer, Bytes after) {
-  supplied_[static_cast<size_t>(section)].extensions.push_back({std::move(writer), after});
-}
-
-void Info::replace(InfoSection section, Writer writer) {
-  supplied_[static_cast<size_t>(section)].replacement = std::move(writer);
+  extensions_[static_cast<size_t>(section)].push_back({std::move(writer), after});
 }
 
 std::string Info::text(Words names) const {
@@ -92,16 +88,12 @@ std::string Info::text(Words names) const {
   const bool wants_all = asks_for("all") || asks_for("everything");
   const bool wants_default = names.empty() || asks_for("default");
   std::string all;
-  for (size_t index = 0; index < supplied_.size(); ++index) {
+  for (size_t index = 0; index < extensions_.size(); ++index) {
     const InfoSectionRow& section = kInfoSections[index];
     if (!wants_all && !(wants_default && section.is_default) && !asks_for(to_lower(section.title))) continue;
     InfoText fields;
-    if (supplied_[index].replacement) {
-      supplied_[index].replacement(fields);
-    } else {
-      section.write(fields, services_);
-    }
-    for (const Extension& extension : supplied_[index].extensions) {
+    if (section.write != nullptr) section.write(fields, services_);
+    for (const Extension& extension : extensions_[index]) {
       InfoText more;
       extension.write(more);
       fields.insert_after(extension.after, more);

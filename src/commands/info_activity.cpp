@@ -3,6 +3,7 @@
 #include "septet/commands/command_table.h"
 #include "septet/commands/info_sections.h"
 #include "septet/commands/memory_report.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/session/blocked_clients.h"
@@ -16,7 +17,7 @@ namespace septet {
 
 void info_sections::clients(InfoText& info, Services& services) {
   const ClientBuffers buffers = measure_client_buffers(services.clients);
-  info.field("connected_clients", services.clients.size());
+  info.field("connected_clients", services.clients.size() - services.replication.replica_count);
   info.field("maxclients", services.config.settings().max_clients);
   info.field("client_recent_max_input_buffer", buffers.largest_input);
   info.field("client_recent_max_output_buffer", buffers.largest_output);

@@ -62,8 +62,8 @@ void info_sections::persistence(InfoText& info, Services& services) {
   info.field("rdb_last_bgsave_time_sec", record.last_duration < 0 ? -1 : record.last_duration / 1000);
   info.field("rdb_current_bgsave_time_sec", saver.is_saving() ? std::max<Millis>(now - record.tried_at, 0) / 1000 : -1);
   info.field("rdb_saves", record.saves);
-  info.field("rdb_last_load_keys_expired", persistence.load_counts().expired);
-  info.field("rdb_last_load_keys_loaded", persistence.load_counts().loaded);
+  info.field("rdb_last_load_keys_expired", persistence.last_load().expired);
+  info.field("rdb_last_load_keys_loaded", persistence.last_load().loaded);
   write_aof_fields(info, persistence.aof, now);
   if (persistence.loading.is_active()) write_load_progress(info, persistence.loading, now);
 }

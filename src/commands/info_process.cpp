@@ -60,21 +60,11 @@ void info_sections::server(InfoText& info, Services& services) {
   info.field("io_threads_active", 0);
 }
 
-void info_sections::replication(InfoText& info, Services& /*services*/) {
-  info.field("role", "master");
-  info.field("connected_slaves", 0);
-  info.field("master_repl_offset", 0);
-  info.field("repl_backlog_active", 0);
-}
-
 void info_sections::cpu(InfoText& info, Services& /*services*/) {
   write_cpu_times(info, RUSAGE_SELF, "");
   write_cpu_times(info, RUSAGE_CHILDREN, "_children");
   write_cpu_times(info, RUSAGE_THREAD, "_main_thread");
 }
-
-// Septet loads no modules.
-void info_sections::modules(InfoText& /*info*/, Services& /*services*/) {}
 
 void info_sections::cluster(InfoText& info, Services& /*services*/) { info.field("cluster_enabled", 0); }
 

@@ -5,6 +5,7 @@
 #include "septet/commands/client_modes.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/latency_monitor.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/config/config.h"
 #include "septet/keyspace/keyspace.h"
@@ -15,16 +16,16 @@
 namespace septet {
 namespace {
 
-// Loads the dump file, and reports its counts at the end.
-class DumpLoad final : public LoadJob {
+// Loads an RDB, and reports its counts at the end.
+class DumpLoad : public LoadJob {
  public:
-  DumpLoad(std::unique_ptr<RdbLoader> loader, Persistence::LoadCounts& counts)
-      : loader_(std::move(loader)), counts_(counts) {}
+  DumpLoad(std::unique_ptr<RdbLoader> loader, Persistence::LoadRecord& record)
+      : loader_(std::move(loader)), record_(record) {}
 
   bool run(Budget& budget) override {
     if (!loader_->run(budget)) return false;
     const RdbLoader::Counts& counts = loader_->counts();
-    counts_ = {counts.loaded, counts.expired};
+    record_ = {counts.loaded, counts.expired, loader_->position()};
     log::notice("Keys loaded: {}, expired: {}, empty: {}", counts.loaded, counts.expired, counts.empty);
     return true;
   }
@@ -33,7 +34,25 @@ class DumpLoad final : public LoadJob {
 
  private:
   std::unique_ptr<RdbLoader> loader_;
-  Persistence::LoadCounts& counts_;
+  Persistence::LoadRecord& record_;
+};
+
+// First lets the data that it replaces be freed, so that both are never in memory.
+class ReplacingLoad final : public DumpLoad {
+ public:
+  ReplacingLoad(std::unique_ptr<RdbLoader> loader, Persistence::LoadRecord& record, Services& services)
+      : DumpLoad(std::move(loader), record), services_(services) {}
+
+  bool run(Budget& budget) override {
+    Snapshots& snapshots = services_.persistence.snapshots;
+    Reclaimer& reclaimer = services_.keyspace.reclaimer();
+    if (!snapshots.is_running() && reclaimer.pending() == 0) return DumpLoad::run(budget);
+    snapshots.is_running() ? snapshots.run(budget) : reclaimer.run(budget);
+    return false;
+  }
+
+ private:
+  Services& services_;
 };
 
 bool is_exec_of_transaction(const Client& client, const CommandEntry& command) {
@@ -59,42 +78,75 @@ RdbLoadOptions Persistence::load_options() const {
 }
 
 // Null if there is no such file.
-std::unique_ptr<LoadJob> Persistence::open_dump(bool replaces_keys) {
+std::unique_ptr<LoadJob> Persistence::open_dump(RdbLoadOptions options) {
   const std::string path = saver.path();
   std::error_code error;
   std::unique_ptr<File> file = files.open(path, FileSystem::Mode::kRead, error);
   if (error == std::errc::no_such_file_or_directory) return nullptr;
   if (error) throw LoadError(fmt::format("cannot open {}: {}", quote(path), error.message()));
-  RdbLoadOptions options = load_options();
-  options.replaces_keys = replaces_keys;
   return std::make_unique<DumpLoad>(
-      std::make_unique<RdbLoader>(services_.keyspace, std::move(file), path, std::move(options)), load_counts_);
+      std::make_unique<RdbLoader>(services_.keyspace, std::move(file), path, std::move(options)), last_load_);
 }
 
 // With `appendonly` on but no AOF yet, the dump file gives the AOF its first contents.
 void Persistence::load_at_start(std::function<void()> on_ready) {
   auto on_loaded = [this, ready = std::move(on_ready)] {
     saver.forget_changes();
+    if (Replicator* layer = services_.replication.layer) layer->resume(last_load_.position);
     aof.open();
     ready();
   };
   std::unique_ptr<LoadJob> job = services_.config.settings().aof.is_enabled ? open_aof() : nullptr;
   if (job != nullptr) return loading.begin(std::move(job), "the AOF", std::move(on_loaded));
-  job = open_dump(false);
+  RdbLoadOptions options = load_options();
+  options.resumes_stream = true;
+  job = open_dump(std::move(options));
   if (job == nullptr) return on_loaded();
   loading.begin(std::move(job), quote(saver.path()), std::move(on_loaded));
 }
 
 void Persistence::reload(bool flushes, bool replaces_keys) {
-  const std::unique_ptr<LoadJob> job = open_dump(replaces_keys);
+  RdbLoadOptions options = load_options();
+  options.replaces_keys = replaces_keys;
+  options.resumes_stream = true;
+  const std::unique_ptr<LoadJob> job = open_dump(std::move(options));
   if (job == nullptr) throw LoadError(fmt::format("there is no {}", quote(saver.path())));
   const bool was_saved = saver.unsaved_changes() == 0;
-  if (flushes) services_.keyspace.flush_all();
-  if (flushes) clear_functions();
+  if (flushes) drop_data();
   Budget budget = Budget::unlimited();
   services_.keyspace.reclaimer().run(budget);
   job->run(budget);
   if (flushes || was_saved) saver.forget_changes();
+}
+
+void Persistence::drop_data() {
+  services_.keyspace.flush_all();
+  clear_functions();
+}
+
+void Persistence::replace_data(std::unique_ptr<File> rdb, std::string source, std::function<void(bool)> on_end) {
+  saver.abandon();
+  aof.stop();
+  drop_data();
+  RdbLoadOptions options = load_options();
+  options.keeps_due_keys = true;
+  auto loader = std::make_unique<RdbLoader>(services_.keyspace, std::move(rdb), source, std::move(options));
+  const auto on_loaded = [this, on_end] {
+    services_.keyspace.count_change();
+    on_end(true);
+    aof.follow_settings();
+    if (!services_.config.settings().snapshots.rules.empty()) saver.schedule_unasked();
+  };
+  const auto on_failed = [this, on_end](const LoadError& error) {
+    log::warning("The sync has failed, and leaves no data: {}", error.what());
+    drop_data();
+    // So that no save rule puts this in place of the dump file.
+    saver.forget_changes();
+    on_end(false);
+    aof.follow_settings();
+  };
+  loading.begin(std::make_unique<ReplacingLoad>(std::move(loader), last_load_, services_), std::move(source), on_loaded,
+                on_failed);
 }
 
 bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
@@ -116,8 +168,8 @@ bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
 
 std::optional<std::string> Persistence::find_objection(const Client& client, const CommandEntry& command,
                                                        Words words) const {
-  if (loading.is_active() && (command.flags & kLoading) == 0) return std::string(errors::kLoadingData);
   const uint64_t flags = request_flags(services_, client, command, words);
+  if (loading.is_active() && (flags & kLoading) == 0) return std::string(errors::kLoadingData);
   const bool counts_as_write = (flags & kWrite) != 0 || command.full_name == "ping";
   if (counts_as_write && saver.refuses_writes()) return std::string(errors::kSavesFail);
   // The flags of a script do not say whether it reads.

@@ -41,8 +41,7 @@ bool Persistence::reload_aof() {
   if (!aof.finish(true)) return false;
   const std::unique_ptr<LoadJob> job = open_aof();
   if (job != nullptr) {
-    services_.keyspace.flush_all();
-    clear_functions();
+    drop_data();
     Budget budget = Budget::unlimited();
     job->run(budget);
     saver.forget_changes();

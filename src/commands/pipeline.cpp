@@ -12,7 +12,9 @@
 namespace septet {
 
 size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
-  const auto may_run = [&] { return !client.has(Client::kHeld) && client.output.size() <= output_limit; };
+  const auto may_run = [&] {
+    return !client.has(Client::kHeld | Client::kReplica) && client.output.size() <= output_limit;
+  };
   const char* done = input.begin();
   while (done != input.end() && may_run()) {
     const RequestParser::Status status = parse_batch(client, {done, input.end()});
@@ -47,10 +49,31 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
   return done - input.begin();
 }
 
+std::optional<size_t> Pipeline::feed(Client& client, Bytes input, Taker take) {
+  const char* done = input.begin();
+  for (bool goes_on = true; goes_on && done != input.end();) {
+    const RequestParser::Status status = parse_batch(client, {done, input.end()});
+    if (request_count_ == 0 && status == RequestParser::Status::kMalformed && done == input.begin())
+      return std::nullopt;
+    goes_on = request_count_ != 0;
+    prefetch(*client.db);
+    for (size_t index = 0; goes_on && index < request_count_; ++index) {
+      const Request& request = requests_[index];
+      goes_on = take(request.command, parser_.words().subspan(request.first_word, request.word_count), request.end);
+      if (goes_on) done = request.end;
+    }
+    services_.keyspace.keep_up(request_count_);
+    services_.evictor.make_room();
+  }
+  parser_.clear();
+  return done - input.begin();
+}
+
 // A request that is incomplete or malformed counts only at the front of a batch: those before it may
 // hold the client, or change its limits.
 [[gnu::flatten]] RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
-  const RequestLimits limits{services_.config.settings().max_bulk_length, client.has(Client::kStranger)};
+  const RequestLimits limits{client.has(Client::kPrimary) ? INT64_MAX / 2 : services_.config.settings().max_bulk_length,
+                             client.has(Client::kStranger)};
   // A stranger's request may be AUTH, after which other limits apply.
   const size_t most_requests = limits.is_stranger ? 1 : kMaxRequests;
   parser_.clear();

@@ -53,11 +53,13 @@ void unsubscribe(Call& call) {
 void publish(Call& call) {
   const Bytes channel = call.args.next();
   call.reply.integer(static_cast<int64_t>(call.server.pubsub.publish(channel, call.args.next())));
+  call.emit_request(kForReplicas);
 }
 
 void spublish(Call& call) {
   const Bytes channel = call.args.next();
   call.reply.integer(static_cast<int64_t>(call.server.pubsub.publish_to_shard(channel, call.args.next())));
+  call.emit_request(kForReplicas);
 }
 
 template <Topic kTopic>

@@ -9,10 +9,11 @@
 #include "septet/commands/call.h"
 #include "septet/commands/host.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/config/snapshot_settings.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/session/client.h"
+#include "septet/session/blocked_clients.h"
 
 namespace septet {
 namespace {
@@ -25,9 +26,23 @@ void server_time(Call& call) {
   call.reply.bulk_integer(micros % 1'000'000);
 }
 
+// The client gets a reply only if the server does not stop after all.
+void await_stop(Call& call, const Replicator& replicator) {
+  call.server.blocked.block_until(call.client, call.args.words(), kNever, [&replicator](Reply reply, bool must_answer) {
+    if (replicator.is_stopping() && !must_answer) return false;
+    reply.error(errors::kShutdownFailed);
+    return true;
+  });
+  call.is_waiting = true;
+}
+
 void shut_down(Call& call) {
-  // A shutdown never waits for anything that could be aborted.
-  if (call.args.left() == 1 && call.args.take("abort")) refuse(errors::kNoShutdownToAbort);
+  Replicator* replicator = call.server.replication.layer;
+  if (call.args.left() == 1 && call.args.take("abort")) {
+    if (replicator == nullptr || !replicator->is_stopping()) refuse(errors::kNoShutdownToAbort);
+    replicator->abort_stop();
+    return call.reply.ok();
+  }
   ShutdownOptions options;
   while (!call.args.done()) {
     if (!options.take(call.args.next()) || (options.save && options.no_save)) refuse(errors::kSyntax);
@@ -35,6 +50,7 @@ void shut_down(Call& call) {
   // What a script has half done must not be saved.
   if (call.server.script.is_busy() && !options.no_save) refuse(call.server.script.busy_error);
   log::notice("Shutting down at the request of {}", call.client.peer.address);
+  if (replicator != nullptr && replicator->put_off_stop(options)) return await_stop(call, *replicator);
   if (!call.server.persistence.prepare_to_stop(options)) refuse(errors::kShutdownFailed);
   call.client.set(Client::kCloseAfterReply, true);
   call.server.host.shut_down();

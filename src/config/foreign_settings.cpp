@@ -138,23 +138,12 @@ void add_cluster_modules_and_rdma(ForeignTable& table) {
 }
 
 void add_replication(ForeignTable& table) {
-  constexpr Bytes kNoReplication = "this version has no replication";
-  table.refuse("replicaof", "slaveof", kAtStartOnly | kManyWords, {"", "no one"}, kNoReplication);
-  table.refuse("min-replicas-to-write", "min-slaves-to-write", 0, {"0"}, kNoReplication);
-  table.ignore(kNoReplication, {
-      {"masterauth", "", kSecret}, {"masteruser", "", kSecret}, {"bind-source-addr", ""},
-      {"replica-serve-stale-data", "yes", 0, "slave-serve-stale-data"},
-      {"replica-read-only", "yes", 0, "slave-read-only"}, {"replica-priority", "100", 0, "slave-priority"},
-      {"replica-ignore-maxmemory", "yes", 0, "slave-ignore-maxmemory"}, {"replica-announced", "yes"},
-      {"replica-announce-ip", "", 0, "slave-announce-ip"}, {"replica-announce-port", "0", 0, "slave-announce-port"},
-      {"replica-ignore-disk-write-errors", "no"}, {"min-replicas-max-lag", "10", 0, "min-slaves-max-lag"},
-      {"repl-ping-replica-period", "10", 0, "repl-ping-slave-period"}, {"repl-timeout", "60"},
-      {"repl-backlog-size", "1048576"}, {"repl-backlog-ttl", "3600"}, {"repl-disable-tcp-nodelay", "no"},
-      {"repl-diskless-sync", "yes"}, {"repl-diskless-sync-delay", "5"}, {"repl-diskless-sync-max-replicas", "0"},
-      {"repl-diskless-load", "disabled"}, {"dual-channel-replication-enabled", "no"},
-      {"rdb-del-sync-files", "no"},
-      {"propagation-error-behavior", "ignore"}, {"shutdown-timeout", "10"}, {"tls-replication", "no"},
-      {"tls-client-cert-file", ""}, {"tls-client-key-file", ""}, {"tls-client-key-file-pass", "", kSecret}});
+  table.ignore("a snapshot always goes straight to the socket, and is loaded once it has all come", {
+      {"repl-diskless-sync", "yes"}, {"repl-diskless-load", "disabled"}, {"dual-channel-replication-enabled", "no"}});
+  table.ignore("a sync leaves no file", {{"rdb-del-sync-files", "no"}});
+  table.ignore("the stream is sent in one write for each turn of the loop", {{"repl-disable-tcp-nodelay", "no"}});
+  table.ignore("a replica logs such a failure, and goes on", {
+      {"propagation-error-behavior", "ignore"}, {"replica-ignore-disk-write-errors", "no"}});
 }
 // clang-format on
 

@@ -35,7 +35,7 @@ size_t Evictor::evictable_count(const Database& db) const {
 
 bool Evictor::can_free() const {
   if (keyspace_.reclaimer().pending() > 0) return true;
-  for (size_t index = 0; index < keyspace_.database_count() && !keyspace_.is_deletion_suspended(); ++index) {
+  for (size_t index = 0; index < keyspace_.database_count() && !keyspace_.is_eviction_suspended(); ++index) {
     if (evictable_count(keyspace_.database(index)) > 0) return true;
   }
   return false;
@@ -77,7 +77,7 @@ void Evictor::free_down_to(size_t target, Budget& budget) {
 }
 
 bool Evictor::evict_one() {
-  if (keyspace_.is_deletion_suspended() || options_.eviction_policy == EvictionPolicy::kNoEviction) return false;
+  if (keyspace_.is_eviction_suspended() || options_.eviction_policy == EvictionPolicy::kNoEviction) return false;
   if (options_.eviction_policy == EvictionPolicy::kVolatileTtl) return evict_earliest();
   for (;;) {
     if (candidates_.empty()) find_candidates();

@@ -71,7 +71,7 @@ void Connection::serve() {
     has_held_output_ = false;
     client_.output.borrow(owner_.shared_output_);
     const uint64_t received_before = owner_.services_.stats.input_bytes;
-    run(may_read_ ? receive() : Bytes());
+    run(is_reading() ? receive() : Bytes());
     // A reset that came with this input brings no event of its own. If no write will show it, a read must.
     may_read_ |= owner_.services_.stats.input_bytes != received_before && client_.output.empty() && !has_input_ended_;
     // A client that has stopped sending still gets the replies that it is due, but waits for no key.
@@ -85,8 +85,8 @@ void Connection::serve() {
     client_.output.give_back(owner_.shared_output_);
     owner_.services_.clients.recount(client_);
   }
-  const bool may_go_on = may_write_ && !client_.has(Client::kAwaitsDisk) && (is_throttled_ || !client_.output.empty());
-  if (may_read_ || may_go_on || is_over()) wake();
+  const bool may_go_on = may_write_ && !client_.has(Client::kAwaitsDisk) && (is_throttled_ || has_output());
+  if (is_reading() || may_go_on || is_over()) wake();
   owner_.after_turn_();
 }
 
@@ -133,7 +133,7 @@ void Connection::run(Bytes fresh) {
   const size_t waiting = input_size() + (client_.transaction ? client_.transaction->bytes : 0);
   const bool is_stranger = client_.has(Client::kStranger);
   const size_t limit = is_stranger ? kStrangerInputLimit : owner_.services_.config.settings().max_query_buffer;
-  if (waiting > limit) {
+  if (waiting > limit && !client_.has(Client::kPrimary)) {
     // Strangers must not be able to fill the log.
     if (is_stranger) {
       log::verbose("Closing {}: {} bytes of input are waiting before AUTH", client_.peer.address, waiting);
@@ -160,8 +160,9 @@ void Connection::keep_waiting_input(Bytes left, bool is_own) {
 void Connection::send() {
   Output& output = client_.output;
   ServerStats& stats = owner_.services_.stats;
-  for (size_t written = 0; may_write_ && !output.empty() && written < kMostWrittenPerTurn;) {
+  for (size_t written = 0; may_write_ && written < kMostWrittenPerTurn;) {
     if (client_.has(Client::kCloseNow | Client::kAwaitsDisk)) return;
+    if (output.empty() && (client_.feed == nullptr || !client_.feed->fill())) return;
     std::array<Bytes, PlainTransport::kMaxRuns> runs;
     const Transport::Result result = transport_->write(std::span(runs).first(output.gather(runs)));
     output.consume(result.size);

@@ -44,12 +44,18 @@ void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
   }
   log::verbose("Accepted {}", peer.address);
   try {
-    auto connection = std::make_unique<Connection>(*this, std::move(transport), std::move(peer));
-    open_.emplace(connection.get(), std::move(connection));
+    add(std::move(transport), std::move(peer));
   } catch (const std::system_error& error) {
     log::warning("Could not serve a new connection: {}", error.what());
     ++services_.stats.rejected_connections;
   }
+}
+
+Client& Connections::add(std::unique_ptr<Transport> transport, Peer peer) {
+  auto connection = std::make_unique<Connection>(*this, std::move(transport), std::move(peer));
+  Client& client = connection->client();
+  open_.emplace(connection.get(), std::move(connection));
+  return client;
 }
 
 void Connections::wake(Connection& connection) {
@@ -70,7 +76,9 @@ void Connections::resume_woken() {
   for (size_t left = woken_.size(); left > 0 && !woken_.empty() && !loop_.stopped(); --left) {
     Connection* connection = woken_.front();
     woken_.pop_front();
-    if (!connection->resume()) open_.erase(connection);
+    if (connection->resume()) continue;
+    open_.erase(connection);
+    after_turn_();
   }
 }
 

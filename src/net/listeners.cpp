@@ -10,6 +10,7 @@
 #include <asio/steady_timer.hpp>
 
 #include "septet/config/setting.h"
+#include "septet/net/tcp_peer.h"
 #include "septet/net/tls_transport.h"
 
 namespace septet {
@@ -22,25 +23,6 @@ tcp::endpoint as_tcp(const Endpoint& generic) {
   tcp::endpoint endpoint;
   std::memcpy(endpoint.data(), generic.data(), std::min(generic.size(), endpoint.capacity()));
   return endpoint;
-}
-
-std::string describe_endpoint(const tcp::endpoint& endpoint) {
-  const std::string address = endpoint.address().to_string();
-  return fmt::format("{}:{}", endpoint.address().is_v6() ? "[" + address + "]" : address, endpoint.port());
-}
-
-void tune_tcp(int descriptor, int64_t keepalive_seconds) {
-  const auto set = [&](int level, int option, int value) {
-    setsockopt(descriptor, level, option, &value, sizeof value);
-  };
-  set(IPPROTO_TCP, TCP_NODELAY, 1);
-  if (keepalive_seconds == 0) return;
-  constexpr int kProbes = 3;
-  const int idle = static_cast<int>(std::min<int64_t>(keepalive_seconds, INT16_MAX));  // the kernel's limit
-  set(SOL_SOCKET, SO_KEEPALIVE, 1);
-  set(IPPROTO_TCP, TCP_KEEPIDLE, idle);
-  set(IPPROTO_TCP, TCP_KEEPINTVL, std::max(idle / kProbes, 1));
-  set(IPPROTO_TCP, TCP_KEEPCNT, kProbes);
 }
 
 tcp::endpoint resolve_bind_address(asio::io_context& loop, const std::string& host, int64_t port) {
@@ -117,7 +99,7 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
   }
 
   std::unique_ptr<Transport> make_transport(int descriptor) const {
-    if (has_tls_) return std::make_unique<TlsTransport>(descriptor, owner_.tls_->accepting_session());
+    if (has_tls_) return std::make_unique<TlsTransport>(descriptor, owner_.tls_->new_session());
     return std::make_unique<PlainTransport>(descriptor);
   }
 
@@ -126,14 +108,7 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
       const std::string address = owner_.settings_.unix_socket + ":0";
       return {.address = address, .local_address = address, .descriptor = descriptor, .is_unix = true};
     }
-    tune_tcp(descriptor, owner_.settings_.tcp_keepalive_seconds);
-    tcp::endpoint local;
-    auto size = static_cast<socklen_t>(local.capacity());
-    getsockname(descriptor, local.data(), &size);
-    return {.address = describe_endpoint(as_tcp(remote)),
-            .local_address = describe_endpoint(local),
-            .descriptor = descriptor,
-            .is_local = as_tcp(remote).address().is_loopback()};
+    return prepare_tcp_peer(descriptor, as_tcp(remote), owner_.settings_.tcp_keepalive_seconds);
   }
 
   Listeners& owner_;
@@ -165,7 +140,7 @@ void Listeners::follow(const Settings& before) {
 }
 
 std::unique_ptr<TlsContext> Listeners::load_tls() const {
-  return settings_.tls.port != 0 ? std::make_unique<TlsContext>(settings_.tls) : nullptr;
+  return settings_.tls.port != 0 ? std::make_unique<TlsContext>(settings_.tls, TlsContext::End::kAccepting) : nullptr;
 }
 
 void Listeners::follow_addresses(const Settings& before) {

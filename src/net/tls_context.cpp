@@ -35,7 +35,8 @@ std::string take_tls_error() {
   return cause != nullptr ? cause : "not usable";
 }
 
-TlsContext::TlsContext(TlsSettings settings) : settings_(std::move(settings)), context_(SSL_CTX_new(TLS_method())) {
+TlsContext::TlsContext(TlsSettings settings, End end)
+    : settings_(std::move(settings)), end_(end), context_(SSL_CTX_new(TLS_method())) {
   if (!context_) throw SettingError("cannot set up TLS: " + take_tls_error());
   // A cut connection loses no more than it would without TLS, since a request runs only when it is whole.
   SSL_CTX_set_options(context_.get(), SSL_OP_NO_COMPRESSION | SSL_OP_NO_RENEGOTIATION | SSL_OP_IGNORE_UNEXPECTED_EOF);
@@ -47,9 +48,9 @@ TlsContext::TlsContext(TlsSettings settings) : settings_(std::move(settings)), c
   ERR_clear_error();
 }
 
-TlsSession TlsContext::accepting_session() const {
+TlsSession TlsContext::new_session() const {
   TlsSession session(SSL_new(context_.get()));
-  if (session) SSL_set_accept_state(session.get());
+  if (session) end_ == End::kAccepting ? SSL_set_accept_state(session.get()) : SSL_set_connect_state(session.get());
   return session;
 }
 
@@ -76,15 +77,24 @@ void TlsContext::choose_algorithms() {
 
 void TlsContext::load_identity() {
   SSL_CTX* context = context_.get();
-  const std::string& certificate = settings_.certificate_file;
-  const std::string& key = settings_.key_file;
-  if (certificate.empty() || key.empty()) throw SettingError("tls-port needs tls-cert-file and tls-key-file");
+  const bool is_clients = end_ == End::kConnecting && !settings_.client_certificate_file.empty();
+  const std::string& certificate = is_clients ? settings_.client_certificate_file : settings_.certificate_file;
+  const std::string& key = is_clients ? settings_.client_key_file : settings_.key_file;
+  const Bytes certificate_setting = is_clients ? "tls-client-cert-file" : "tls-cert-file";
+  const Bytes key_setting = is_clients ? "tls-client-key-file" : "tls-key-file";
+  // A primary need not ask for a certificate.
+  if (end_ == End::kConnecting && certificate.empty()) return;
+  if (certificate.empty() || key.empty()) {
+    throw SettingError(fmt::format("{} needs {} and {}", end_ == End::kAccepting ? "tls-port" : "tls-replication",
+                                   certificate_setting, key_setting));
+  }
   SSL_CTX_set_default_passwd_cb(context, give_key_password);
-  require_tls(SSL_CTX_use_certificate_chain_file(context, certificate.c_str()) == 1, "tls-cert-file", certificate);
-  SSL_CTX_set_default_passwd_cb_userdata(context, &settings_.key_password);
+  require_tls(SSL_CTX_use_certificate_chain_file(context, certificate.c_str()) == 1, certificate_setting, certificate);
+  SSL_CTX_set_default_passwd_cb_userdata(context,
+                                         is_clients ? &settings_.client_key_password : &settings_.key_password);
   const bool has_key = SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1;
   SSL_CTX_set_default_passwd_cb_userdata(context, nullptr);
-  require_tls(has_key && SSL_CTX_check_private_key(context) == 1, "tls-key-file", key);
+  require_tls(has_key && SSL_CTX_check_private_key(context) == 1, key_setting, key);
 }
 
 void TlsContext::load_authorities() {
@@ -98,6 +108,11 @@ void TlsContext::load_authorities() {
       throw SettingError(fmt::format("tls-ca-cert-dir {}: {}", quote(folder), std::strerror(errno)));
     }
     require_tls(SSL_CTX_load_verify_dir(context, folder) == 1, "tls-ca-cert-dir", folder);
+  }
+  if (end_ == End::kConnecting) {
+    if (file == nullptr && folder == nullptr)
+      throw SettingError("tls-replication needs tls-ca-cert-file or tls-ca-cert-dir");
+    return SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
   }
   if (settings_.client_certificates == ClientCertificates::kNo) return;
   if (file == nullptr && folder == nullptr) {

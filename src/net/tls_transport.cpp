@@ -91,8 +91,13 @@ Transport::State TlsTransport::state_after(int result, int usual_want) {
   if (error == SSL_ERROR_WANT_READ || error == SSL_ERROR_WANT_WRITE) return State::kCrossed;
   // A peer that has only stopped sending may still be written to.
   has_failed_ = error != SSL_ERROR_ZERO_RETURN || !is_established_;
-  if (error == SSL_ERROR_SSL)
-    log::verbose("TLS {} failed: {}", is_established_ ? "connection" : "handshake", take_tls_error());
+  if (error == SSL_ERROR_SSL) {
+    // Strangers must not be able to fill the log, but a replica should say why it has no link.
+    const log::Level level = SSL_is_server(session_.get()) == 1 ? log::Level::kVerbose : log::Level::kWarning;
+    const std::string text =
+        fmt::format("TLS {} failed: {}", is_established_ ? "connection" : "handshake", take_tls_error());
+    log::write(level, "{}", fmt::make_format_args(text));
+  }
   ERR_clear_error();
   return State::kEnded;
 }

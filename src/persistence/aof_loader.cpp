@@ -8,15 +8,6 @@ namespace {
 
 constexpr size_t kAofReadSize = 256 * kKiB;
 
-class ReplayScope {
- public:
-  explicit ReplayScope(Keyspace& keyspace) : keyspace_(keyspace) { keyspace.set_replaying(true); }
-  ~ReplayScope() { keyspace_.set_replaying(false); }
-
- private:
-  Keyspace& keyspace_;
-};
-
 }  // namespace
 
 AofLoader::AofLoader(Keyspace& keyspace, FileSystem& files, std::vector<std::string> paths,
@@ -38,7 +29,7 @@ std::unique_ptr<File> AofLoader::open(const std::string& path, FileSystem::Mode 
 }
 
 bool AofLoader::run(Budget& budget) {
-  const ReplayScope replaying(keyspace_);
+  const Keyspace::Replay replay(keyspace_);
   while (index_ < paths_.size() && !budget.is_spent()) {
     if (file_ == nullptr) begin_file();
     if (rdb_) {

@@ -51,33 +51,45 @@ void EffectWords::append(Bytes word) {
   ++size_;
 }
 
-void EffectStream::add_sink(EffectSink& sink) {
-  sinks_.push_back(&sink);
-  forget_database();
+void EffectStream::add_sink(EffectSink& sink, Audience audience) {
+  lane(audience).sinks.push_back(&sink);
+  forget_database(audience);
   listen(is_on_ = true);
 }
 
-void EffectStream::remove_sink(EffectSink& sink) {
-  std::erase(sinks_, &sink);
-  listen(is_on_ = !sinks_.empty());
+void EffectStream::remove_sink(EffectSink& sink, Audience audience) {
+  deliver(lane(audience));
+  std::erase(lane(audience).sinks, &sink);
+  listen(is_on_ = !lanes_[0].sinks.empty() || !lanes_[1].sinks.empty());
 }
 
-void EffectStream::add(int database, std::initializer_list<EffectPart> parts) {
-  if (unit_.empty()) unit_.append(kMultiEffect);
-  if (std::exchange(database_, database) != database) append_effect(unit_, {"SELECT", database});
-  append_effect(unit_, parts);
-  ++count_;
+void EffectStream::add(int database, std::initializer_list<EffectPart> parts, Audience audience) {
+  Bytes encoded;
+  for (Lane& lane : lanes_) {
+    if (lane.sinks.empty() || (audience & lane.audience) == 0) continue;
+    if (lane.unit.empty()) lane.unit.append(kMultiEffect);
+    if (std::exchange(lane.database, database) != database) append_effect(lane.unit, {"SELECT", database});
+    const size_t start = lane.unit.size();
+    encoded.empty() ? append_effect(lane.unit, parts) : lane.unit.append(encoded);
+    encoded = lane.unit.view().substr(start);
+    ++lane.count;
+  }
   if (depth_ == 0) deliver();
 }
 
 void EffectStream::deliver() {
-  const bool is_transaction = std::exchange(count_, 0) > 1;
-  if (is_transaction) unit_.append(kExecEffect);
-  const Bytes unit = unit_.view().substr(is_transaction ? 0 : kMultiEffect.size());
-  offset_ += unit.size();
-  for (EffectSink* sink : sinks_) sink->take_effects(unit);
-  unit_.truncate(kMultiEffect.size());
-  if (unit_.capacity() > kLargestKeptUnit) unit_ = Buffer();
+  for (Lane& lane : lanes_) deliver(lane);
+}
+
+void EffectStream::deliver(Lane& lane) {
+  if (lane.count == 0) return;
+  const bool is_transaction = std::exchange(lane.count, 0) > 1;
+  if (is_transaction) lane.unit.append(kExecEffect);
+  const Bytes unit = lane.unit.view().substr(is_transaction ? 0 : kMultiEffect.size());
+  if (lane.audience == kForAof) offset_ += unit.size();
+  for (EffectSink* sink : lane.sinks) sink->take_effects(unit);
+  lane.unit.truncate(kMultiEffect.size());
+  if (lane.unit.capacity() > kLargestKeptUnit) lane.unit = Buffer();
 }
 
 void EffectStream::key_changed(Database& db, const Key& key, Event event) {

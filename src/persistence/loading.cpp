@@ -8,9 +8,11 @@ namespace septet {
 LoadError::LoadError(Bytes path, uint64_t offset, Bytes cause)
     : std::runtime_error(fmt::format("cannot load {}: at offset {}, {}", quote(path), offset, cause)) {}
 
-void Loading::begin(std::unique_ptr<LoadJob> job, std::string source, std::function<void()> on_loaded) {
+void Loading::begin(std::unique_ptr<LoadJob> job, std::string source, std::function<void()> on_loaded,
+                    std::function<void(const LoadError&)> on_failed) {
   source_ = std::move(source);
   on_loaded_ = std::move(on_loaded);
+  on_failed_ = std::move(on_failed);
   started_at_ = logged_at_ = clock_.read_micros() / 1000;
   log::notice("Loading {} ({} bytes)", source_, job->total_bytes());
   set_job(std::move(job));
@@ -21,9 +23,10 @@ void Loading::run(Budget& budget) {
   bool is_done = false;
   try {
     is_done = job_->run(budget);
-  } catch (const LoadError&) {
+  } catch (const LoadError& error) {
     set_job(nullptr);
-    throw;
+    if (!on_failed_) throw;
+    return std::exchange(on_failed_, {})(error);
   }
   const Millis now = clock_.read_micros() / 1000;
   if (is_done) {

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "septet/base/numbers.h"
 #include "septet/keyspace/keyspace.h"
 
 namespace septet {
@@ -26,7 +27,7 @@ RdbLoader::RdbLoader(Keyspace& keyspace, std::unique_ptr<File> file, std::string
 
 bool RdbLoader::run(Budget& budget) {
   try {
-    if (version_ == 0) read_header();
+    if (version_ == 0) version_ = version_of(in_.take(kHeaderSize));
     while (!is_done_ && !budget.is_spent()) {
       const uint64_t start = in_.offset();
       if (!is_in_value_) read_item();
@@ -42,9 +43,7 @@ bool RdbLoader::run(Budget& budget) {
   return is_done_;
 }
 
-void RdbLoader::read_header() {
-  constexpr size_t kHeaderSize = 9;
-  const Bytes header = in_.take(kHeaderSize);
+int RdbLoader::version_of(Bytes header) {
   const bool is_valkey = header.starts_with(rdb::kValkeyMagic);
   const Bytes digits = header.substr(is_valkey ? rdb::kValkeyMagic.size() : rdb::kMagic.size());
   int version = 0;
@@ -55,7 +54,23 @@ void RdbLoader::read_header() {
     throw rdb::FormatError(fmt::format("its RDB version is {}; Septet loads Redis's up to {}, and Valkey's {}", version,
                                        rdb::kNewestVersion, rdb::kValkeyVersion));
   }
-  version_ = version;
+  return version;
+}
+
+std::optional<StreamPosition> RdbLoader::position() const {
+  if (!StreamPosition::is_id(stream_id_) || !stream_offset_ || *stream_offset_ > StreamPosition::kHighestOffset)
+    return std::nullopt;
+  if (!stream_database_ || *stream_database_ >= keyspace_.database_count()) return std::nullopt;
+  return StreamPosition{stream_id_, *stream_offset_, *stream_database_};
+}
+
+void RdbLoader::read_aux_field() {
+  const Bytes name = in_.string(key_);
+  const Bytes value = in_.string();
+  if (name == StreamPosition::kIdField) stream_id_ = value;
+  if (name == StreamPosition::kOffsetField) stream_offset_ = parse_unsigned(value);
+  if (name == StreamPosition::kDatabaseField) stream_database_ = parse_unsigned(value);
+  options_.keeps_due_keys |= options_.resumes_stream && position();
 }
 
 void RdbLoader::read_item() {
@@ -87,9 +102,7 @@ void RdbLoader::read_item() {
       for (uint64_t ranges = in_.length(); ranges > 0; --ranges) skip_lengths(2);
       return;
     case rdb::kAux:
-      in_.string();
-      in_.string();
-      return;
+      return read_aux_field();
     case rdb::kFunction:
       if (!options_.load_function) throw rdb::FormatError("it holds functions, which this version cannot load");
       return options_.load_function(in_.string());

@@ -1,5 +1,7 @@
 #include "septet/persistence/rdb_writer.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <climits>
 
@@ -10,6 +12,8 @@ extern "C" {
 #include "septet/base/numbers.h"
 
 namespace septet {
+
+void RdbWriter::header(int version) { buffer_.append(fmt::format("{}{:04}", rdb::kMagic, version)); }
 
 char* RdbWriter::put_long_length(char* out, uint64_t value) {
   const bool is_wide = value > UINT32_MAX;

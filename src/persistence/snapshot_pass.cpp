@@ -16,7 +16,6 @@ constexpr size_t kChunkBytes = 256 * kKiB;
 constexpr size_t kSavedBytesPerStep = 256;
 
 // As unwritten output grows, first the walker waits, then writers of owed keys, and at last the whole loop.
-constexpr size_t kBacklogThatStalls = 4 * kMiB;
 constexpr size_t kBacklogThatCongests = 8 * kMiB;
 constexpr size_t kBacklogThatBlocks = 16 * kMiB;
 
@@ -53,17 +52,14 @@ void SnapshotPass::write_head(const std::vector<std::string>& functions) {
     out.string(name);
     out.string(fmt::format("{}", value));
   };
-  out.buffer().append(fmt::format("{}{:04}", rdb::kMagic, rdb_version_for(keyspace_)));
+  out.header(rdb_version_for(keyspace_));
   write_aux("redis-ver", kRedisVersion);
   write_aux("septet-ver", kVersion);
   write_aux("redis-bits", sizeof(void*) * CHAR_BIT);
   write_aux("ctime", keyspace_.database(0).now() / 1000);
   write_aux("used-mem", memory::used());
   for (const auto& field : target_->aux_fields) write_aux(field.first, field.second);
-  for (const std::string& code : functions) {
-    out.byte(rdb::kFunction);
-    out.string(code);
-  }
+  for (const std::string& code : functions) out.function(code);
   // All sizes come first, since writers may bring a key of any database at any time.
   for (size_t index = 0; index < keyspace_.database_count(); ++index) {
     const KeyTables& tables = keyspace_.database(index).tables();
@@ -82,7 +78,7 @@ bool SnapshotPass::run(Budget& budget) {
   const auto is_done = [&] { return large_values_.empty() && db_ == keyspace_.database_count(); };
   is_stalled_ = false;
   while (!is_done() && !budget.is_spent()) {
-    is_stalled_ = target_ != nullptr && target_->backlog() >= kBacklogThatStalls;
+    is_stalled_ = target_ != nullptr && target_->backlog() >= SnapshotTarget::kBacklogThatStalls;
     if (is_stalled_) break;
     if (large_values_.empty()) {
       walk(budget);

@@ -53,12 +53,19 @@ void Snapshots::keep_up() {
   pass_->run(share);
 }
 
+bool Snapshots::is_awaited() const { return pass_ != nullptr && (pass_->has_waiters() || !queue_.empty()); }
+
 size_t Snapshots::held_bytes() const { return target_bytes_ + (pass_ == nullptr ? 0 : pass_->held_bytes()); }
 
 void Snapshots::begin_next() {
   SnapshotTarget& target = *queue_.front();
   queue_.pop_front();
   target.begin();
+  if (const std::optional<StreamPosition> position = find_position ? find_position() : std::nullopt) {
+    target.aux_fields.emplace_back(StreamPosition::kDatabaseField, std::to_string(position->database));
+    target.aux_fields.emplace_back(StreamPosition::kIdField, position->id);
+    target.aux_fields.emplace_back(StreamPosition::kOffsetField, std::to_string(position->offset));
+  }
   pass_ = std::make_unique<SnapshotPass>(keyspace_, settings_, target,
                                          list_functions ? list_functions() : std::vector<std::string>());
   on_change_();

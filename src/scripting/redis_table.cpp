@@ -13,8 +13,6 @@
 namespace septet::lua {
 namespace {
 
-enum ReplicationTarget : int { kToNone = 0, kToAof = 1, kToReplicas = 2, kToAll = kToAof | kToReplicas };
-
 // A library that loads can reach none of the functions that need this.
 ScriptRunner::Run& current_run(lua_State* lua) { return *LuaVm::of(lua).runner().running(); }
 
@@ -47,8 +45,8 @@ int redis_setresp(lua_State* lua) {
 int redis_set_repl(lua_State* lua) {
   if (lua_gettop(lua) != 1) raise_reply(lua, errors::kSetReplArity);
   const int64_t targets = truncate(lua_tonumber(lua, 1));
-  if (targets < kToNone || targets > kToAll) raise_reply(lua, errors::kSetReplFlags);
-  current_run(lua).call.server.effects.mute((targets & kToAof) == 0);
+  if (targets < kForNobody || targets > kForAll) raise_reply(lua, errors::kSetReplFlags);
+  current_run(lua).call.server.effects.set_audience(static_cast<Audience>(targets));
   return 0;
 }
 
@@ -132,11 +130,11 @@ void open_redis(lua_State* lua) {
                       {"sha1hex", redis_sha1hex},
                       {"status_reply", redis_status_reply},
                       {"error_reply", redis_error_reply}});
-  set_numbers(lua, {{"REPL_NONE", kToNone},
-                    {"REPL_AOF", kToAof},
-                    {"REPL_REPLICA", kToReplicas},
-                    {"REPL_SLAVE", kToReplicas},
-                    {"REPL_ALL", kToAll}});
+  set_numbers(lua, {{"REPL_NONE", kForNobody},
+                    {"REPL_AOF", kForAof},
+                    {"REPL_REPLICA", kForReplicas},
+                    {"REPL_SLAVE", kForReplicas},
+                    {"REPL_ALL", kForAll}});
 }
 
 }  // namespace septet::lua

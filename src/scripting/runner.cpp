@@ -1,12 +1,14 @@
 #include "septet/scripting/runner.h"
 
 #include "septet/base/errors/dispatch.h"
+#include "septet/base/errors/replication.h"
 #include "septet/base/errors/script.h"
 #include "septet/base/log.h"
 #include "septet/commands/access.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/host.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
@@ -52,6 +54,9 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
   const uint64_t flags = command_flags_for(script.flags, call.command.flags);
   if (is_read_only_command && (flags & kWrite) != 0) refuse(errors::kScriptMayWrite);
 
+  // Only a script that says so may run on stale data.
+  if (services_.replication.is_stale && (script.flags & kAllowStale) == 0) refuse(errors::kPrimaryIsDown);
+
   // Keys are evicted before a script or a transaction, never inside one.
   const bool is_alone = call.caller != Caller::kTransaction;
   if (is_alone) services_.clock.refresh();
@@ -91,7 +96,7 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
 void ScriptRunner::end_run() {
   // SELECT lasts as long as the script.
   run_->call.client.db = &run_->call.db;
-  services_.effects.mute(false);
+  services_.effects.set_audience(kForAll);
   if (services_.script.is_busy()) {
     log::warning("The slow script {} has ended", run_->script.name);
     services_.script.busy_error = {};
@@ -114,7 +119,7 @@ bool ScriptRunner::load(LuaVm& vm, Millis timeout) {
 
 void ScriptRunner::kill(bool is_function) {
   if (run_ == nullptr) refuse(errors::kNotBusy);
-  if (run_->has_written) refuse(errors::kUnkillable);
+  if (run_->has_written || run_->call.client.has(Client::kPrimary)) refuse(errors::kUnkillable);
   if (run_->script.is_function != is_function) refuse(services_.script.busy_error);
   stop_reason_ = errors::kScriptKilled;
 }
@@ -188,7 +193,7 @@ bool ScriptRunner::call_command(lua_State* lua) {
   run_->has_written |= (command->flags & kWrite) != 0;
 
   output_->consume(output_->size());  // the last reply stays if Lua had no memory for it
-  services_.dispatcher.execute_for_script(run_->call.client, *command, words, {*output_, run_->protocol});
+  services_.dispatcher.execute_aside(run_->call.client, *command, words, Caller::kScript, {*output_, run_->protocol});
   Bytes reply;
   std::string joined;
   output_->gather({&reply, 1});
@@ -209,7 +214,13 @@ std::string ScriptRunner::find_objection(const CommandEntry* command, Words word
   if (run_->is_read_only && (command->flags & (kWrite | kMayReplicate)) != 0) {
     return std::string(errors::kWriteFromReadOnlyScript);
   }
+  if (run_->call.client.has(Client::kPrimary)) return {};
+  const ReplicationState& replication = services_.replication;
+  if (replication.is_stale && (command->flags & kStale) == 0) return std::string(errors::kStaleFromScript);
   // A script that has begun to write is not stopped half-way.
+  if (!run_->has_written && (command->flags & kWrite) != 0 && !replication.write_error.empty()) {
+    return std::string(replication.write_error);
+  }
   if (run_->is_out_of_memory && !run_->has_written && (command->flags & kDenyOom) != 0) {
     return std::string(errors::kOutOfMemory);
   }

@@ -8,9 +8,12 @@
 #include "septet/base/version.h"
 #include "septet/commands/host.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/replication_state.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
+#include "septet/net/tcp_dialer.h"
+#include "septet/replication/replication.h"
 #include "septet/scripting/scripting.h"
 #include "septet/server/crash_log.h"
 #include "septet/server/daemon.h"
@@ -19,6 +22,12 @@
 
 namespace septet {
 namespace {
+
+std::vector<CommandFamily> upper_families() {
+  std::vector<CommandFamily> families(Scripting::families().begin(), Scripting::families().end());
+  families.push_back(Replication::family());
+  return families;
+}
 
 class Server final : Host {
  public:
@@ -70,9 +79,11 @@ class Server final : Host {
     signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
       log::notice("Shutting down on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
       const SnapshotSettings& settings = config_.settings().snapshots;
-      if (engine_.services().persistence.prepare_to_stop(signal == SIGINT ? settings.on_sigint : settings.on_sigterm)) {
-        return shut_down();
-      }
+      const ShutdownOptions& options = signal == SIGINT ? settings.on_sigint : settings.on_sigterm;
+      // A second signal does not wait for replicas.
+      Replicator& replicator = *engine_.services().replication.layer;
+      const bool waits = !replicator.is_stopping() && replicator.put_off_stop(options);
+      if (!waits && engine_.services().persistence.prepare_to_stop(options)) return shut_down();
       await_signal();
     });
   }
@@ -96,8 +107,10 @@ class Server final : Host {
   // No other thread touches the sockets, so Asio need not lock for them.
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::signal_set signals_{loop_, SIGINT, SIGTERM};
-  Engine engine_{clock_, config_, *this, Scripting::families()};
+  Engine engine_{clock_, config_, *this, upper_families()};
   Scripting scripting_{engine_.services()};
+  TcpDialer dialer_{loop_, connections_, config_.settings()};
+  Replication replication_{engine_.services(), dialer_};
   Scheduler scheduler_{loop_, engine_};
   Connections connections_{loop_, engine_, [this] { scheduler_.update(); }};
   std::optional<Listeners> listeners_;

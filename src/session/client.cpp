@@ -2,7 +2,9 @@
 
 namespace septet {
 
-size_t Client::unsent_bytes() const { return output.size() + (waiting_pushes ? waiting_pushes->size() : 0); }
+size_t Client::unsent_bytes() const {
+  return output.size() + (waiting_pushes ? waiting_pushes->size() : 0) + (feed != nullptr ? feed->waiting_bytes() : 0);
+}
 
 size_t Client::buffer_bytes() const {
   return link.input_capacity() + output.allocated_bytes() + (waiting_pushes ? waiting_pushes->allocated_bytes() : 0) +

@@ -40,9 +40,12 @@ void ClientLimits::patrol() {
 }
 
 bool ClientLimits::is_over_output_limit(Client& client) const {
+  if (client.has(Client::kPrimary)) return false;
   const OutputLimit& limit = settings_.output_limits[static_cast<size_t>(client.client_class())];
   const auto unsent = static_cast<int64_t>(client.unsent_bytes());
-  if (limit.hard_bytes != 0 && unsent >= limit.hard_bytes) return true;
+  // A replica may be sent the whole backlog when it comes back.
+  const int64_t allowed = client.has(Client::kReplica) ? settings_.replication.backlog_bytes : 0;
+  if (limit.hard_bytes != 0 && unsent >= limit.hard_bytes && unsent > allowed) return true;
   if (limit.soft_bytes == 0 || unsent < limit.soft_bytes) {
     client.over_soft_limit_since.reset();
     return false;
@@ -52,7 +55,8 @@ bool ClientLimits::is_over_output_limit(Client& client) const {
 }
 
 bool ClientLimits::is_timed_out(const Client& client) const {
-  constexpr uint32_t kWaitsForServer = Client::kBlocked | Client::kPostponed | Client::kSubscribed | Client::kMonitor;
+  constexpr uint32_t kWaitsForServer =
+      Client::kBlocked | Client::kPostponed | Client::kSubscribed | Client::kMonitor | Client::kReplicates;
   const Millis last_active = client.last_active == held_at_ ? held_until_ : client.last_active;
   return settings_.idle_timeout_seconds != 0 && !client.has(kWaitsForServer | Client::kCloseNow) &&
          clock_.now() - last_active > settings_.idle_timeout_seconds * 1000 && !client.link.has_turn_coming();

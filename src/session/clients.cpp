@@ -45,7 +45,7 @@ void Clients::release_pushes(Client& client) {
 }
 
 void Clients::recount(Client& client) {
-  const bool is_evictable = !client.has(Client::kNoEvict | Client::kCloseNow);
+  const bool is_evictable = !client.has(Client::kNoEvict | Client::kReplicates | Client::kCloseNow);
   set_counts(client, client.buffer_bytes(), is_evictable ? client.held_bytes() : 0);
   limits_.apply(client);
 }

@@ -14,11 +14,17 @@ void Pause::end() {
   postponed_.resume(this);
 }
 
+void Pause::pin(bool on) {
+  pins_ += on ? 1 : -1;
+  set(scope_, deadline_);
+  if (!on) postponed_.resume(this);
+}
+
 void Pause::set(Scope scope, Millis deadline) {
   scope_ = scope;
   deadline_ = deadline;
-  keyspace_.suspend_deletion(scope != Scope::kNone);
-  clients_.set_for_all(Client::kUnderPause, scope != Scope::kNone);
+  keyspace_.suspend_deletion(this->scope() != Scope::kNone);
+  clients_.set_for_all(Client::kUnderPause, this->scope() != Scope::kNone);
 }
 
 }  // namespace septet

@@ -220,11 +220,10 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
   // The copy runs the effects an hour late. Its clock then goes back, so that deadlines can be compared.
   void replay() {
     copy_clock_.advance(std::chrono::milliseconds(clock_.now() - copy_clock_.now()) + 1h);
-    copy_.services().keyspace.set_replaying(true);
+    const Keyspace::Replay replay(copy_.services().keyspace);
     replayer_.send(std::exchange(stream_, ""));
     const std::string replies = replayer_.read();
     EXPECT_EQ(replies.find("-ERR"), std::string::npos) << replies;
-    copy_.services().keyspace.set_replaying(false);
     copy_clock_.advance(-1h);
   }
 

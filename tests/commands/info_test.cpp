@@ -32,7 +32,7 @@ TEST_F(InfoTest, SectionsComeOnceInRedisOrder) {
 
 TEST_F(InfoTest, HigherLayersExtendAndReplaceSections) {
   Info& report = services().info;
-  report.replace(InfoSection::kReplication, [](InfoText& text) {
+  report.extend(InfoSection::kReplication, [](InfoText& text) {
     text.field("role", "slave");
     text.field("offset", 7);
   });

@@ -32,7 +32,7 @@ TEST_F(ScriptEffectsTest, UndeclaredKeyInsideMultiIsSavedWithTheTransaction) {
 TEST_F(ScriptEffectsTest, ReplayedScriptWritesAboveMaxmemory) {
   run("CONFIG SET maxmemory 1");
   EXPECT_THAT(eval("return redis.call('incr', 'n')"), StartsWith("-OOM"));
-  services().keyspace.set_replaying(true);
+  const Keyspace::Replay replay(services().keyspace);
   EXPECT_EQ(eval("return redis.call('incr', 'n')"), ":1");
 }
 

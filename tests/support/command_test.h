@@ -51,6 +51,14 @@ inline std::string spell_reply(Bytes& raw) {
   return text + "]";
 }
 
+// Empty if there is no such field.
+inline std::string info_field(const std::string& text, Bytes field) {
+  const size_t name = text.find("\n" + std::string(field) + ":");
+  if (name == std::string::npos) return "";
+  const size_t value = name + field.size() + 2;
+  return text.substr(value, text.find('\r', value) - value);
+}
+
 // A client with no socket.
 class TestClient final : public Link {
  public:
@@ -151,13 +159,7 @@ class CommandTest : public testing::Test, public Host {
   }
 
   // One field of INFO, or empty.
-  std::string info(Bytes field) {
-    const std::string text = run("INFO everything");
-    const size_t name = text.find("\n" + std::string(field) + ":");
-    if (name == std::string::npos) return "";
-    const size_t value = name + field.size() + 2;
-    return text.substr(value, text.find('\r', value) - value);
-  }
+  std::string info(Bytes field) { return info_field(run("INFO everything"), field); }
 
   // Moves the clock, and does all background work that is due.
   void advance(std::chrono::microseconds time) {

@@ -56,8 +56,8 @@ struct Call {
     has_emitted = true;
     effects->emit(db.index(), {EffectPart(parts)...});
   }
-  // For a change that no write handle announces.
-  void emit_request();
+  // For a change that no write handle announces, or for a message.
+  void emit_request(Audience audience = kForAll);
   EffectWords effect_words() const { return EffectWords(effects != nullptr); }
 
   Arguments args;

@@ -23,6 +23,12 @@ struct CommandEntry : Command {
     return arity < 0 ? word_count >= static_cast<size_t>(-arity) : word_count == static_cast<size_t>(arity);
   }
 
+  // Whether an AOF or a primary may have it run.
+  bool may_be_effect() const {
+    return (flags & (kWrite | kReadOnly | kMayReplicate)) != 0 || name == "select" || name == "ping" ||
+           (categories & kScriptingCategory) != 0;
+  }
+
   bool has_one_key = false;  // word 1, as most have
   mutable CommandStats stats;
   size_t id = 0;          // dense, from 0
@@ -57,6 +63,10 @@ class CommandTable {
     if (entry == nullptr || entry->subcommands.empty() || words.size() == 1) return entry;
     return find_child(*entry, words[1].text);
   }
+
+  // The same for an effect, which has the command's own name whatever rename-command has done. Those of Redis have
+  // the new one.
+  const CommandEntry* resolve_effect(Words words) const;
 
   // By a name such as "config|get", in any letter case, whatever rename-command has done.
   const CommandEntry* find_full_name(Bytes full_name) const;

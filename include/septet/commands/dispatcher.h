@@ -24,8 +24,8 @@ class Dispatcher {
   // Runs a command that has passed its checks. False if it waits for a key.
   bool execute(Client& client, const CommandEntry& command, Words words, Caller caller);
 
-  // The same for a script of the client's, which gets the reply.
-  void execute_for_script(Client& client, const CommandEntry& command, Words words, Reply reply);
+  // The same, with a reply that the client does not get: for its script, or for the stream of a primary.
+  void execute_aside(Client& client, const CommandEntry& command, Words words, Caller caller, Reply reply);
 
   // Runs again the requests of blocked clients whose keys have changed.
   void serve_blocked_clients();

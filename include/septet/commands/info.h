@@ -57,7 +57,7 @@ enum class InfoSection : uint8_t {
 
 // What INFO answers. Fields keep Redis's order, since redis-cli takes the first match of a name, and
 // none takes time in proportion to the keyspace. The commands layer writes its fields in the
-// info_*.cpp files; the layers above it supply theirs through extend() and replace().
+// info_*.cpp files; the layers above it supply theirs through extend().
 class Info {
  public:
   using Writer = std::function<void(InfoText&)>;
@@ -66,8 +66,6 @@ class Info {
 
   // Adds fields after the one called `after`, or at the section's end. `after` outlives this object.
   void extend(InfoSection section, Writer writer, Bytes after = {});
-  // Takes the place of the commands layer's fields.
-  void replace(InfoSection section, Writer writer);
 
   // `names` are INFO's arguments.
   std::string text(Words names) const;
@@ -78,13 +76,8 @@ class Info {
     Bytes after;
   };
 
-  struct Supplied {
-    Writer replacement;
-    std::vector<Extension> extensions;
-  };
-
   Services& services_;
-  std::array<Supplied, static_cast<size_t>(InfoSection::kTable) + 1> supplied_;
+  std::array<std::vector<Extension>, static_cast<size_t>(InfoSection::kTable) + 1> extensions_;
 };
 
 // "1.50M", as Redis spells sizes for people.

@@ -7,9 +7,7 @@ namespace septet::info_sections {
 
 // info_process.cpp
 void server(InfoText& info, Services& services);
-void replication(InfoText& info, Services& services);
 void cpu(InfoText& info, Services& services);
-void modules(InfoText& info, Services& services);
 void cluster(InfoText& info, Services& services);
 
 // info_activity.cpp

@@ -22,9 +22,10 @@ struct ShutdownOptions;
 class Persistence {
  public:
   // Of the last load of an RDB.
-  struct LoadCounts {
+  struct LoadRecord {
     uint64_t loaded = 0;
     uint64_t expired = 0;
+    std::optional<StreamPosition> position;
   };
 
   Persistence(Services& services, FileSystem& file_system);
@@ -36,6 +37,8 @@ class Persistence {
   void reload(bool flushes, bool replaces_keys);
   // Likewise for the AOF. False, with nothing changed, if there is none or it is not up to date.
   bool reload_aof();
+  // Begins to load the RDB of a primary in place of all data. If that fails, no data is left.
+  void replace_data(std::unique_ptr<File> rdb, std::string source, std::function<void(bool is_loaded)> on_end);
   // Saves, if the options or the rules say so. False if the server must go on running.
   bool prepare_to_stop(const ShutdownOptions& options);
 
@@ -54,7 +57,7 @@ class Persistence {
 
   // Memory that eviction should not make room for.
   size_t held_bytes() const { return snapshots.held_bytes() + aof.writer().buffer_bytes(); }
-  const LoadCounts& load_counts() const { return load_counts_; }
+  const LoadRecord& last_load() const { return last_load_; }
 
   FileSystem& files;
   IoThread io;
@@ -69,7 +72,8 @@ class Persistence {
 
  private:
   RdbLoadOptions load_options() const;
-  std::unique_ptr<LoadJob> open_dump(bool replaces_keys);
+  std::unique_ptr<LoadJob> open_dump(RdbLoadOptions options);
+  void drop_data();
   bool writes_owed_key(Database& db, const CommandEntry& command, Words words);
 
   void follow_aof_settings();
@@ -78,7 +82,7 @@ class Persistence {
   void review_aof();
 
   Services& services_;
-  LoadCounts load_counts_;
+  LoadRecord last_load_;
   bool goes_first_ = false;
   bool is_aof_failing_ = false;  // these two as clients' flags have them
   bool is_data_hidden_ = false;

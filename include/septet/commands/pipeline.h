@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "septet/commands/command_table.h"
 #include "septet/commands/services.h"
@@ -22,6 +23,11 @@ class Pipeline {
   // Runs whole requests from the front of `input` until the client is held, or has more than
   // `output_limit` bytes to be sent. Returns how many bytes it used; the rest must come again.
   size_t run(Client& client, Bytes input, size_t output_limit);
+
+  // Takes a request that ends at `end`, or returns false to have it come again. It may have no words.
+  using Taker = FunctionRef<bool(const CommandEntry*, Words, const char* end)>;
+  // The same for the stream of a primary, which is not dispatched and has no limits. Null if it is malformed.
+  std::optional<size_t> feed(Client& client, Bytes input, Taker take);
 
  private:
   static constexpr size_t kMaxRequests = 64;

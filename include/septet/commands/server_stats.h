@@ -25,6 +25,12 @@ struct ServerStats {
   uint64_t writes = 0;
   uint64_t query_buffer_disconnections = 0;
   uint64_t evicted_scripts = 0;
+  uint64_t full_syncs = 0;
+  uint64_t partial_syncs = 0;
+  uint64_t refused_partial_syncs = 0;
+  uint64_t replication_input_bytes = 0;
+  uint64_t replication_output_bytes = 0;
+  uint64_t failed_effects = 0;               // of a primary's
   std::array<uint64_t, 4> access_denials{};  // by DenialReason
   uint64_t error_replies = 0;
   std::map<std::string, uint64_t, std::less<>> errors_by_code;

@@ -25,6 +25,7 @@ class PostponedClients;
 class PubSub;
 class Tracking;
 class Watches;
+struct ReplicationState;
 struct ScriptState;
 struct ServerStats;
 
@@ -53,6 +54,7 @@ struct Services {
   Tracking& tracking;
   Monitors& monitors;
   ScriptState& script;
+  ReplicationState& replication;
   Persistence& persistence;
   const CommandTable& commands;
   Dispatcher& dispatcher;

@@ -6,6 +6,7 @@
 #include "septet/base/log.h"
 #include "septet/config/aof_settings.h"
 #include "septet/config/client_settings.h"
+#include "septet/config/replication_settings.h"
 #include "septet/config/snapshot_settings.h"
 #include "septet/config/tls_settings.h"
 #include "septet/keyspace/options.h"
@@ -94,6 +95,9 @@ struct Settings {
   // Snapshots
   SnapshotSettings snapshots;
   AofSettings aof;
+
+  // Replication
+  ReplicationSettings replication;
 
   // Data
   KeyspaceOptions keyspace;

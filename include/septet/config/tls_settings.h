@@ -15,6 +15,10 @@ struct TlsSettings {
   std::string certificate_file;
   std::string key_file;
   std::string key_password;
+  bool secures_replication = false;
+  std::string client_certificate_file;  // these three for the link to a primary, in place of those above
+  std::string client_key_file;
+  std::string client_key_password;
   std::string dh_parameters_file;
   std::string authority_file;
   std::string authority_folder;

@@ -48,13 +48,25 @@ class Keyspace {
   bool has_active_expiry() const { return common_.active_expiry; }
 
   // While this is on, due keys are hidden from reads but stay, and nothing is evicted.
-  void suspend_deletion(bool on) { common_.deletion_suspended = (is_paused_ = on) || is_filling_; }
+  void suspend_deletion(bool on) { set_suspension(kForPause, on); }
   // The same, for the time of a load.
-  void set_filling(bool on) { common_.deletion_suspended = (is_filling_ = on) || is_paused_; }
-  bool is_deletion_suspended() const { return common_.deletion_suspended; }
+  void set_filling(bool on) { set_suspension(kForLoad, on); }
+  // The same for a replica, whose primary sends the deletions. It may still be told to evict.
+  void set_following(bool on, bool evicts) {
+    set_suspension(kForPrimary, on && !evicts);
+    set_suspension(kOfExpiryAlone, on);
+  }
+  bool is_eviction_suspended() const { return (suspensions_ & ~kOfExpiryAlone) != 0; }
 
-  // On while recorded effects run. They hold every expiry that happened, so to them no deadline has passed.
-  void set_replaying(bool on) { common_.is_replaying = on; }
+  // Lives while recorded effects run. They hold every expiry that happened, so to them no deadline has passed.
+  class Replay {
+   public:
+    explicit Replay(Keyspace& keyspace) : common_(keyspace.common_) { common_.is_replaying = true; }
+    ~Replay() { common_.is_replaying = false; }
+
+   private:
+    KeyspaceCommon& common_;
+  };
 
   // From here on `sink` is owed every object that now exists, and gets each just before it changes.
   // The caller saves and marks all the others before it calls end_snapshot().
@@ -73,11 +85,17 @@ class Keyspace {
  private:
   static constexpr Millis kToleratedLag = 20;
 
+  enum Suspension : uint8_t { kForPause = 1, kForLoad = 2, kForPrimary = 4, kOfExpiryAlone = 8 };
+
   struct TablesToSave {
     KeyTables* tables = nullptr;
     std::unique_ptr<KeyTables> detached;
   };
 
+  void set_suspension(Suspension cause, bool on) {
+    suspensions_ = on ? suspensions_ | cause : suspensions_ & ~cause;
+    common_.deletion_suspended = suspensions_ != 0;
+  }
   void detach(Database& db);
   void follow_for_snapshot(KeyTables& tables);
   void pay_share(size_t commands);
@@ -85,8 +103,7 @@ class Keyspace {
   KeyspaceCommon common_;
   std::vector<std::unique_ptr<Database>> databases_;
   size_t next_to_expire_ = 0;
-  bool is_paused_ = false;
-  bool is_filling_ = false;
+  uint8_t suspensions_ = 0;
   std::vector<TablesToSave> tables_to_save_;
 };
 

@@ -27,6 +27,9 @@ class Connections {
   // Serves a newly accepted socket, or tells it why not and closes it.
   void accept(std::unique_ptr<Transport> transport, Peer peer);
 
+  // Serves a socket, whatever the limits. Throws std::system_error.
+  Client& add(std::unique_ptr<Transport> transport, Peer peer);
+
   // Runs `poll`, which turns the loop, from inside one connection's turn. That connection is left alone.
   void serve_others(FunctionRef<void()> poll);
 

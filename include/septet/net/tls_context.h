@@ -20,13 +20,15 @@ using TlsSession = std::unique_ptr<ssl_st, TlsDeleter>;
 // The certificate, key and policy that some settings gave, as their files were at the time.
 class TlsContext {
  public:
+  enum class End { kAccepting, kConnecting };
+
   // Throws SettingError, naming the setting and the cause.
-  explicit TlsContext(TlsSettings settings);
+  TlsContext(TlsSettings settings, End end);
 
   const TlsSettings& settings() const { return settings_; }
 
   // Null if OpenSSL cannot make one.
-  TlsSession accepting_session() const;
+  TlsSession new_session() const;
 
  private:
   void choose_algorithms();
@@ -36,6 +38,7 @@ class TlsContext {
   void set_up_resumption();
 
   TlsSettings settings_;
+  End end_;
   std::unique_ptr<ssl_ctx_st, TlsDeleter> context_;
 };
 

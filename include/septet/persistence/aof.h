@@ -30,6 +30,8 @@ class Aof {
   // After the load, if `appendonly` is on: goes on with those files, or blocks to make the first ones from
   // the keyspace. Throws LoadError.
   void open();
+  // Leaves the files as they are. The next follow_settings() replaces them from the keyspace.
+  void stop();
   // After a change of settings.
   void follow_settings();
   // Before the server stops: blocks until all is on disk. False if it cannot be.
@@ -70,7 +72,6 @@ class Aof {
     kOn,
   };
 
-  void stop();
   void open_folder();
   void close_folder();
   void notice_gap();

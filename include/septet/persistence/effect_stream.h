@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <concepts>
 #include <initializer_list>
 #include <variant>
@@ -46,6 +47,9 @@ struct EffectPart {
   std::variant<Bytes, int64_t, Words, const EffectWords*> value;
 };
 
+// Whom an effect is for. The values are those of redis.set_repl.
+enum Audience : uint8_t { kForNobody = 0, kForAof = 1, kForReplicas = 2, kForAll = 3 };
+
 class EffectSink {
  public:
   // One command in RESP, or a whole transaction, with the SELECTs that it needs.
@@ -63,49 +67,61 @@ class EffectStream final : KeyspaceObserver {
   explicit EffectStream(Observers& observers) : KeyspaceObserver(observers) {}
 
   bool is_on() const { return is_on_; }
-  // Not inside a unit. What a new sink gets starts with a SELECT.
-  void add_sink(EffectSink& sink);
-  void remove_sink(EffectSink& sink);
-  // For a sink that starts a new file: the next effect names its database again.
-  void forget_database() { database_ = kNoDatabase; }
+  // A sink is for the AOF or for replicas. What it gets starts with a SELECT.
+  void add_sink(EffectSink& sink, Audience audience = kForAof);
+  // The sink first gets what an open unit has for it.
+  void remove_sink(EffectSink& sink, Audience audience = kForAof);
+  // For a sink that has a new reader: the next effect names its database again.
+  void forget_database(Audience audience = kForAof) { lane(audience).database = kNoDatabase; }
+  // The one that the last SELECT named.
+  int database(Audience audience) const { return std::max(lanes_[audience - 1].database, 0); }
 
   // The stream is on.
-  void emit(int database, std::initializer_list<EffectPart> parts) {
-    if (!is_muted_) add(database, parts);
+  void emit(int database, std::initializer_list<EffectPart> parts, Audience audience = kForAll) {
+    add(database, parts, static_cast<Audience>(audience & audience_));
   }
-  // For a script that asks for its writes to be left out. Expiry and eviction never are.
-  void mute(bool is_muted) { is_muted_ = is_muted; }
+  // For a script that asks for its writes to be kept from some. Expiry and eviction never are.
+  void set_audience(Audience audience) { audience_ = audience; }
 
   // What is emitted between these is applied whole or not at all. They nest.
   void begin_unit() { ++depth_; }
   void end_unit() {
-    if (--depth_ == 0 && count_ != 0) deliver();
+    if (--depth_ == 0 && has_undelivered()) deliver();
   }
+  bool has_undelivered() const { return lanes_[0].count + lanes_[1].count != 0; }
 
-  // How many bytes sinks have been given.
+  // How many bytes the AOF has been given.
   uint64_t offset() const { return offset_; }
   // How many changes the stream has heard of that were neither expiry nor eviction.
   uint64_t command_changes() const { return command_changes_; }
-  size_t buffer_bytes() const { return unit_.capacity(); }
+  size_t buffer_bytes() const { return lanes_[0].unit.capacity() + lanes_[1].unit.capacity(); }
 
  private:
   static constexpr int kNoDatabase = -1;
 
+  // The effects of one audience.
+  struct Lane {
+    Audience audience;
+    int database = kNoDatabase;
+    size_t count = 0;  // of the effects in `unit`
+    Buffer unit;       // starts with a MULTI, which a lone effect goes without
+    std::vector<EffectSink*> sinks;
+  };
+
+  Lane& lane(Audience audience) { return lanes_[audience - 1]; }
   void key_changed(Database& db, const Key& key, Event event) override;
   void field_expired(Database& db, Bytes key, Type type, Bytes field) override;
   void replacing(Database& /*db*/, const Database* /*incoming*/) override { ++command_changes_; }
-  void add(int database, std::initializer_list<EffectPart> parts);
+  void add(int database, std::initializer_list<EffectPart> parts, Audience audience = kForAll);
   void deliver();
+  void deliver(Lane& lane);
 
   bool is_on_ = false;
-  bool is_muted_ = false;
+  Audience audience_ = kForAll;
   int depth_ = 0;
-  int database_ = kNoDatabase;
-  size_t count_ = 0;  // of the effects in unit_
   uint64_t offset_ = 0;
   uint64_t command_changes_ = 0;
-  Buffer unit_;  // starts with a MULTI, which a lone effect goes without
-  std::vector<EffectSink*> sinks_;
+  std::array<Lane, 2> lanes_{Lane{kForAof}, Lane{kForReplicas}};
 };
 
 }  // namespace septet

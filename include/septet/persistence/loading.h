@@ -39,8 +39,9 @@ class Loading {
       : keyspace_(keyspace), clock_(clock), on_change_(std::move(on_change)) {}
 
   // `source` names the job in the log. `on_loaded` is called once the state has ended, if all went well.
-  void begin(std::unique_ptr<LoadJob> job, std::string source, std::function<void()> on_loaded = {});
-  // A LoadError ends the state, and is passed on. Outside a command that stops the server.
+  void begin(std::unique_ptr<LoadJob> job, std::string source, std::function<void()> on_loaded = {},
+             std::function<void(const LoadError&)> on_failed = {});
+  // A LoadError ends the state. Without `on_failed` it is passed on, which outside a command stops the server.
   void run(Budget& budget);
 
   bool is_active() const { return job_ != nullptr; }
@@ -58,6 +59,7 @@ class Loading {
   std::unique_ptr<LoadJob> job_;
   std::string source_;
   std::function<void()> on_loaded_;
+  std::function<void(const LoadError&)> on_failed_;
   Millis started_at_ = 0;
   Millis logged_at_ = 0;
 };

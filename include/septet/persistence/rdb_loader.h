@@ -5,13 +5,15 @@
 #include "septet/persistence/file_system.h"
 #include "septet/persistence/loading.h"
 #include "septet/persistence/rdb_value_loader.h"
+#include "septet/persistence/stream_position.h"
 
 namespace septet {
 
 class Database;
 
 struct RdbLoadOptions {
-  bool keeps_due_keys = false;  // for the base of an AOF, whose later commands may still save them
+  bool keeps_due_keys = false;  // where later commands may still save them, as after the base of an AOF
+  bool resumes_stream = false;  // keeps them if the file has a StreamPosition, since replicas must hear of their end
   bool replaces_keys = false;   // otherwise a key that exists is a fault
   bool checks_checksum = true;
   // Takes the code of a library of functions, and may throw rdb::FormatError. Without it, one stops the load.
@@ -34,11 +36,17 @@ class RdbLoader final : public LoadJob {
   // Whether a file that starts with these bytes claims to be an RDB. Six are enough.
   static bool has_magic(Bytes start) { return start.starts_with(rdb::kMagic) || start.starts_with(rdb::kValkeyMagic); }
 
+  static constexpr size_t kHeaderSize = 9;
+  // Throws rdb::FormatError unless such a file can be loaded.
+  static int version_of(Bytes header);
+
   bool run(Budget& budget) override;
   uint64_t total_bytes() const override { return in_.size(); }
   uint64_t loaded_bytes() const override { return in_.offset(); }
 
   const Counts& counts() const { return counts_; }
+  // Once it is done.
+  std::optional<StreamPosition> position() const;
 
  private:
   // What the opcodes before an entry say of it.
@@ -55,8 +63,8 @@ class RdbLoader final : public LoadJob {
     uint64_t offset;
   };
 
-  void read_header();
   void read_item();
+  void read_aux_field();
   void read_end();
   void select_database(uint64_t index);
   void reserve_keys();
@@ -79,6 +87,9 @@ class RdbLoader final : public LoadJob {
   bool is_done_ = false;
   std::vector<Arrival> arrivals_;
   Counts counts_;
+  std::string stream_id_;
+  std::optional<uint64_t> stream_offset_;
+  std::optional<uint64_t> stream_database_;
   uint64_t reserved_keys_ = 0;
 };
 

@@ -13,6 +13,13 @@ class RdbWriter {
   Buffer& buffer() { return buffer_; }
   const Buffer& buffer() const { return buffer_; }
 
+  void header(int version);
+  // The code of a library.
+  void function(Bytes code) {
+    byte(rdb::kFunction);
+    string(code);
+  }
+
   void byte(uint8_t value) { fixed(value); }
   void length(uint64_t value) { buffer_.set_end(put_length(buffer_.make_room(kLongestLength), value)); }
   // Little-endian, as it is in memory.

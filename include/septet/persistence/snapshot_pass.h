@@ -33,6 +33,7 @@ class SnapshotPass final : SnapshotSink {
   bool should_wait(Database& db, const Key& key);
   // Whether any writer that was told to wait may now go on. Forgets them if so.
   bool take_relief() { return std::exchange(has_relief_, false) && std::exchange(has_waiters_, false); }
+  bool has_waiters() const { return has_waiters_; }
 
   // Null once cancelled.
   const SnapshotTarget* target() const { return target_; }

@@ -3,11 +3,13 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "septet/base/budget.h"
 #include "septet/memory/buffer.h"
+#include "septet/persistence/stream_position.h"
 
 namespace septet {
 
@@ -21,11 +23,13 @@ struct Settings;
 // call back into Snapshots or change the keyspace.
 class SnapshotTarget {
  public:
+  static constexpr size_t kBacklogThatStalls = 4 * kMiB;
+
   // The moment that the RDB will show. For a queued pass it is always between commands.
   virtual void begin() {}
   // Takes the contents of `chunk`, and leaves it empty.
   virtual void write(Buffer& chunk) = 0;
-  // Bytes that it has taken and still holds. The pass waits while they are many.
+  // Bytes that it has taken and still holds. From kBacklogThatStalls on, the walker waits.
   virtual size_t backlog() = 0;
   // Blocks until the backlog has shrunk, and returns false if it cannot. For output that cannot be put off.
   virtual bool wait() { return false; }
@@ -65,6 +69,8 @@ class Snapshots {
   void keep_up();
 
   bool is_running() const { return pass_ != nullptr; }
+  // Whether a writer, or another pass, waits for the running one.
+  bool is_awaited() const;
   // The running pass, or null.
   const SnapshotPass* pass() const { return pass_.get(); }
   // The memory that the running pass holds, and that targets have reported: theirs may outlast the pass.
@@ -73,6 +79,8 @@ class Snapshots {
 
   // Gives the code of each library of functions at the start of a pass.
   std::function<std::vector<std::string>()> list_functions;
+  // Likewise the point in the replication stream, if the data has one.
+  std::function<std::optional<StreamPosition>()> find_position;
 
  private:
   void begin_next();

@@ -34,6 +34,19 @@ class Link {
   ~Link() = default;
 };
 
+// Output that waits elsewhere, shared with other clients, until the socket has taken what came before it.
+class Feed {
+ public:
+  // Adds some to the client's output, which is empty. False if there is none for now.
+  virtual bool fill() = 0;
+  virtual bool has_more() const = 0;
+  // What counts against client-output-buffer-limit.
+  virtual size_t waiting_bytes() const = 0;
+
+ protected:
+  ~Feed() = default;
+};
+
 // Where a connection comes from.
 struct Peer {
   std::string address;  // ip:port, or the Unix socket's path and :0
@@ -50,6 +63,7 @@ struct Transaction {
   std::vector<SavedRequest> requests;
   size_t bytes = 0;
   uint64_t command_flags = 0;  // of all the requests together
+  uint64_t lacking_flags = 0;  // of any of them
   bool is_refused = false;     // one could not be queued, so EXEC will fail
 };
 
@@ -75,6 +89,8 @@ struct Client {
     kNoTouch = 1 << 15,
     kNoEvict = 1 << 16,
     kHasWaitingPushes = 1 << 17,
+    kReplica = 1 << 18,           // of this server
+    kPrimary = 1 << 19,           // the link to this server's primary
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
     kAwaitsDisk = 1 << 25,        // its output may show a write that the AOF has failed to sync
     kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold
@@ -88,6 +104,8 @@ struct Client {
   static constexpr uint32_t kRestricted = kHasModes | kUnderPause | kUnderPersistence | kUnderBusyScript | kSubscribed |
                                           kMonitor | kStranger | kInTransaction | kLimited;
   static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
+  // With either of these, its input is for the replication layer.
+  static constexpr uint32_t kReplicates = kReplica | kPrimary;
   // With any of these, the client's input waits.
   static constexpr uint32_t kHeld = kBlocked | kAwaitsDisk | kPostponed | kClosing;
 
@@ -98,7 +116,9 @@ struct Client {
 
   Reply reply() { return {output, protocol}; }
 
-  ClientClass client_class() const { return has(kSubscribed) ? ClientClass::kPubSub : ClientClass::kNormal; }
+  ClientClass client_class() const {
+    return has(kReplica) ? ClientClass::kReplica : has(kSubscribed) ? ClientClass::kPubSub : ClientClass::kNormal;
+  }
 
   size_t unsent_bytes() const;
   // What its input, output and transaction have allocated.
@@ -118,6 +138,7 @@ struct Client {
   Protocol protocol = Protocol::kResp2;
   Database* db = nullptr;
   Output output;
+  Feed* feed = nullptr;
   PartialRequest partial_request;
   Bytes last_command;
   Millis last_active = 0;
@@ -134,8 +155,9 @@ struct Client {
 
   std::unique_ptr<Output> waiting_pushes;  // until the reply that is being written ends
   Reply::Start silenced_from{};
-  uint64_t place_in_line = 0;  // while it is postponed
-  uint64_t effect_offset = 0;  // in the stream of effects, after its last write
+  uint64_t place_in_line = 0;       // while it is postponed
+  uint64_t effect_offset = 0;       // in the stream of effects, after its last write
+  uint64_t replication_offset = 0;  // likewise, in the stream that replicas get
   size_t registered_bytes = 0;
   size_t counted_buffer_bytes = 0;  // its shares of the totals in Clients
   size_t counted_evictable_bytes = 0;

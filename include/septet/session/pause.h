@@ -23,12 +23,16 @@ class Pause {
     if (deadline_ < now) end();
   }
 
-  Scope scope() const { return scope_; }
-  // kNever while there is no pause.
+  // Pauses writes until as many calls with false, whatever CLIENT PAUSE and UNPAUSE do. For a failover or a shutdown.
+  void pin(bool on);
+  bool is_pinned() const { return pins_ != 0; }
+
+  Scope scope() const { return is_pinned() ? std::max(scope_, Scope::kWrites) : scope_; }
+  // Of CLIENT PAUSE. kNever while there is none.
   Millis deadline() const { return deadline_; }
   Millis time_left(Millis now) const { return scope_ == Scope::kNone ? 0 : std::max<Millis>(deadline_ - now, 0); }
   // As INFO spells it.
-  Bytes scope_name() const { return scope_ == Scope::kNone ? "none" : scope_ == Scope::kWrites ? "write" : "all"; }
+  Bytes scope_name() const { return scope() == Scope::kNone ? "none" : scope() == Scope::kWrites ? "write" : "all"; }
 
   // Postpones the client's request until the pause ends.
   void hold(Client& client) { postponed_.postpone(client, this, PostponedClients::Wait::kOpenEnded); }
@@ -41,6 +45,7 @@ class Pause {
   PostponedClients& postponed_;
   Scope scope_ = Scope::kNone;
   Millis deadline_ = kNever;
+  int pins_ = 0;
 };
 
 }  // namespace septet

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "septet/commands/command.h"
+#include "septet/commands/services.h"
+#include "septet/replication/dialer.h"
+
+namespace septet {
+
+class Node;
+
+// Redis's replication protocol, in both roles. Give family() to the engine, and keep one of these beside it
+// for as long as it has clients. It starts once Persistence::load_at_start is done.
+class Replication {
+ public:
+  static CommandFamily family();
+
+  Replication(Services& services, Dialer& dialer);
+  ~Replication();
+
+ private:
+  std::unique_ptr<Node> node_;
+};
+
+}  // namespace septet

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "septet/commands/pipeline.h"
+#include "septet/replication/replicas.h"
+
+namespace septet {
+
+// Runs the stream of a primary on one connection, and passes it on. The history grows by whole transactions
+// only, so wherever the link is cut, the data is that of its offset.
+class StreamApplier {
+ public:
+  StreamApplier(Services& services, Replicas& replicas, Client& client)
+      : services_(services), replicas_(replicas), client_(client), pipeline_(services) {}
+
+  // Returns how much it has used, or null if the stream is malformed. It may postpone the client.
+  std::optional<size_t> run(Bytes input);
+  // Whether the primary has asked for a confirmation since the last call.
+  bool take_question() { return std::exchange(is_asked_, false); }
+  // Of a transaction that has yet to end.
+  size_t open_bytes() const { return open_bytes_.size(); }
+
+ private:
+  bool take(const CommandEntry* command, Words words);
+  bool end_transaction();
+  bool postpone_if_held(const CommandEntry* command, Words words);
+  void apply(const CommandEntry* command, Words words);
+  void report_failure(Words words, Bytes cause);
+
+  Services& services_;
+  Replicas& replicas_;
+  Client& client_;
+  Pipeline pipeline_;
+  Output reply_;
+  std::optional<std::vector<SavedRequest>> transaction_;
+  Buffer open_bytes_;
+  bool is_asked_ = false;
+  Millis warned_at_ = 0;
+};
+
+}  // namespace septet

@@ -1,0 +1,97 @@
+#include "septet/net/tcp_dialer.h"
+
+#include <asio/post.hpp>
+
+#include "septet/config/setting.h"
+#include "septet/net/tcp_peer.h"
+#include "septet/net/tls_transport.h"
+
+namespace septet {
+
+// Tries each address of a host in turn. Its pending operations hold it weakly, so dropping it ends them.
+class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
+ public:
+  Attempt(TcpDialer& owner, Answer answer)
+      : owner_(owner), answer_(std::move(answer)), resolver_(owner.loop_), socket_(owner.loop_) {}
+
+  void start(const ServerAddress& address) {
+    asio::error_code error;
+    if (const asio::ip::address number = asio::ip::make_address(address.host, error); !error) {
+      untried_.emplace_back(number, static_cast<uint16_t>(address.port));
+      return asio::post(owner_.loop_, [weak = weak_from_this()] {
+        if (const std::shared_ptr<Attempt> self = weak.lock()) self->try_next({});
+      });
+    }
+    resolver_.async_resolve(address.host, std::to_string(address.port), Tcp::resolver::numeric_service,
+                            [weak = weak_from_this()](const asio::error_code& failure, const auto& found) {
+                              const std::shared_ptr<Attempt> self = weak.lock();
+                              if (self == nullptr) return;
+                              self->untried_.assign(found.begin(), found.end());
+                              self->try_next(failure);
+                            });
+  }
+
+ private:
+  using Tcp = asio::ip::tcp;
+
+  void try_next(asio::error_code error) {
+    for (; !untried_.empty(); untried_.pop_front()) {
+      error = open(untried_.front());
+      if (error) continue;
+      return socket_.async_connect(untried_.front(), [weak = weak_from_this()](const asio::error_code& failure) {
+        const std::shared_ptr<Attempt> self = weak.lock();
+        if (self == nullptr) return;
+        if (!failure) return self->hand_over();
+        self->untried_.pop_front();
+        self->try_next(failure);
+      });
+    }
+    answer_(nullptr, error.message());
+  }
+
+  asio::error_code open(const Tcp::endpoint& remote) {
+    asio::error_code error;
+    socket_.close(error);
+    socket_.open(remote.protocol(), error);
+    const std::string& source = owner_.settings_.replication.source_address;
+    if (error || source.empty()) return error;
+    const asio::ip::address address = asio::ip::make_address(source, error);
+    if (!error) socket_.bind({address, 0}, error);
+    return error;
+  }
+
+  void hand_over() {
+    const Settings& settings = owner_.settings_;
+    Client* client = nullptr;
+    try {
+      const bool has_tls = settings.tls.secures_replication;
+      TlsSession session = has_tls ? TlsContext(settings.tls, TlsContext::End::kConnecting).new_session() : nullptr;
+      const int descriptor = socket_.release();  // which async_connect has made non-blocking
+      fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+      std::unique_ptr<Transport> transport;
+      if (has_tls) {
+        transport = std::make_unique<TlsTransport>(descriptor, std::move(session));
+      } else {
+        transport = std::make_unique<PlainTransport>(descriptor);
+      }
+      client = &owner_.connections_.add(std::move(transport),
+                                        prepare_tcp_peer(descriptor, untried_.front(), settings.tcp_keepalive_seconds));
+    } catch (const std::runtime_error& error) {
+      return answer_(nullptr, error.what());
+    }
+    answer_(client, {});
+  }
+
+  TcpDialer& owner_;
+  Answer answer_;
+  Tcp::resolver resolver_;
+  Tcp::socket socket_;
+  std::deque<Tcp::endpoint> untried_;
+};
+
+void TcpDialer::dial(const ServerAddress& address, Answer answer) {
+  attempt_ = std::make_shared<Attempt>(*this, std::move(answer));
+  attempt_->start(address);
+}
+
+}  // namespace septet

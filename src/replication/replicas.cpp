@@ -1,0 +1,201 @@
+#include "septet/replication/replicas.h"
+
+#include "septet/commands/persistence.h"
+#include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
+#include "septet/session/clients.h"
+#include "septet/session/pause.h"
+
+namespace septet {
+namespace {
+
+constexpr Bytes kPingEffect = "*1\r\n$4\r\nPING\r\n";
+constexpr Bytes kGetAckEffect = "*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n";
+
+std::string host_of(const Peer& peer) {
+  Bytes host = Bytes(peer.address).substr(0, peer.address.rfind(':'));
+  if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
+  return std::string(host);
+}
+
+}  // namespace
+
+void Replicas::take_own_effects(bool on) {
+  if (std::exchange(takes_own_effects_, on) == on) return;
+  last_had_replicas_at_ = services_.clock.now();
+  on ? services_.effects.add_sink(*this, kForReplicas) : services_.effects.remove_sink(*this, kForReplicas);
+}
+
+void Replicas::relay(Bytes bytes) {
+  const bool has_grown = history_.append(bytes);
+  for (const Replica& replica : replicas_) {
+    Client& client = replica.client();
+    if (has_grown) services_.clients.recount(client);
+    if (replica.is_streaming() && client.output.empty()) client.link.wake();
+  }
+  if (has_grown) trim_history();
+}
+
+void Replicas::trim_history() {
+  uint64_t needed = history_.offset();
+  for (const Replica& replica : replicas_) {
+    if (!replica.client().has(Client::kCloseNow)) needed = std::min(needed, replica.stream_offset().value_or(needed));
+  }
+  history_.trim(needed);
+}
+
+ReplicaWishes& Replicas::wishes_of(const Client& client) {
+  return wishes_.try_emplace(&client, ReplicaWishes{.address = {host_of(client.peer)}}).first->second;
+}
+
+void Replicas::attach(Client& client, Bytes id, int64_t next_offset) {
+  wishes_of(client).speaks_psync = true;
+  if (history_.is_kept()) trim_history();
+  if (next_offset > 0 && !wishes_of(client).wants_only_rdb && history_.can_continue(id, next_offset - 1)) {
+    log::notice("The replica at {} goes on, {} bytes behind", client.peer.address, history_.offset() + 1 - next_offset);
+    ++services_.stats.partial_syncs;
+    return add(client).continue_from(next_offset - 1);
+  }
+  if (id != "?") ++services_.stats.refused_partial_syncs;
+  attach(client);
+}
+
+void Replicas::attach(Client& client) {
+  log::notice("The replica at {} needs a full sync", client.peer.address);
+  ++services_.stats.full_syncs;
+  Replica& replica = add(client);
+  if (replica.wishes().wants_keys) {
+    services_.replication.next_work = 0;
+    return;
+  }
+  Snapshots& snapshots = services_.persistence.snapshots;
+  const auto snapshot = std::make_shared<OutgoingSnapshot>(snapshots, space_, services_.clock);
+  replica.begin_full_sync(snapshot);
+  const bool has_functions = replica.wishes().wants_functions && snapshots.list_functions;
+  snapshot->write_functions(has_functions ? snapshots.list_functions() : std::vector<std::string>());
+}
+
+Replica& Replicas::add(Client& client) {
+  ReplicaWishes wishes = std::move(wishes_of(client));
+  wishes_.erase(&client);
+  // Part of the data is no place to start a stream from.
+  wishes.wants_only_rdb |= !wishes.wants_keys;
+  if (!history_.is_kept() && !wishes.wants_only_rdb) {
+    history_.restart(History::new_id(), history_.offset());
+    take_own_effects(true);
+  }
+  if (replicas_.empty()) pinged_at_ = services_.clock.now();
+  return replicas_.emplace_back(services_, history_, client, std::move(wishes));
+}
+
+Replica* Replicas::find(const Client& client) {
+  const auto found = std::find_if(replicas_.begin(), replicas_.end(),
+                                  [&](const Replica& replica) { return &replica.client() == &client; });
+  return found == replicas_.end() ? nullptr : &*found;
+}
+
+size_t Replicas::receive(Client& client, Bytes input) {
+  Replica* replica = find(client);
+  if (replica == nullptr) return input.size();
+  services_.clock.refresh();
+  replica->hear();
+  Bytes left = input;
+  for (auto status = RequestParser::Status::kComplete; status == RequestParser::Status::kComplete && !left.empty();) {
+    status = parser_.parse(left, {}, client.partial_request);
+    if (status == RequestParser::Status::kComplete) take_request(*replica, parser_.words());
+    if (status == RequestParser::Status::kMalformed) client.close_now();
+    parser_.clear();
+  }
+  return input.size() - left.size();
+}
+
+// A reply would land in the stream, so a replica can only confirm or leave.
+void Replicas::take_request(Replica& replica, Words words) {
+  const auto is = [&](size_t index, Bytes word) { return index < words.size() && is_word(words[index].text, word); };
+  if (is(0, "quit")) return replica.client().close_now();
+  if (!is(0, "replconf") || !is(1, "ack") || words.size() < 3) return;
+  replica.client().last_command = "replconf";
+  if (const std::optional<uint64_t> offset = parse_unsigned(words[2].text)) {
+    replica.confirm(*offset, is(3, "fack") && words.size() > 4 ? parse_unsigned(words[4].text) : std::nullopt);
+  }
+}
+
+void Replicas::forget(Client& client) {
+  wishes_.erase(&client);
+  if (!client.has(Client::kReplica)) return;
+  log::notice("The replica at {} has gone", client.peer.address);
+  replicas_.remove_if([&](const Replica& replica) { return &replica.client() == &client; });
+  if (std::none_of(replicas_.begin(), replicas_.end(), std::mem_fn(&Replica::is_waiting))) requested_.reset();
+}
+
+void Replicas::drop_all() {
+  for (const Replica& replica : replicas_) services_.clients.drop(replica.client());
+  replicas_.clear();
+  requested_.reset();
+}
+
+void Replicas::ask_for_confirmations() {
+  wants_confirmations_ = true;
+  services_.replication.next_work = 0;
+}
+
+void Replicas::work() {
+  // While writes are pinned, the stream must come to rest.
+  const bool may_ask = takes_own_effects_ && !replicas_.empty() && !services_.pause.is_pinned();
+  if (std::exchange(wants_confirmations_, false) && may_ask) relay(kGetAckEffect);
+  request_snapshot_if_due();
+}
+
+void Replicas::tick() {
+  const ReplicationSettings& settings = services_.config.settings().replication;
+  const Millis now = services_.clock.now();
+  for (Replica& replica : replicas_) replica.tick();
+  request_snapshot_if_due();
+  if (history_.is_kept()) trim_history();
+  space_.thread.is_done(0);  // frees what finished jobs hold
+  if (!takes_own_effects_) return;
+
+  if (!replicas_.empty()) {
+    last_had_replicas_at_ = now;
+    if (std::abs(now - pinged_at_) < settings.ping_seconds * 1000 || services_.pause.is_pinned()) return;
+    pinged_at_ = now;
+    relay(kPingEffect);
+  } else if (settings.backlog_seconds != 0 && (now - last_had_replicas_at_) / 1000 >= settings.backlog_seconds) {
+    log::notice("Freeing the backlog, since there has been no replica for repl-backlog-ttl");
+    take_own_effects(false);
+    history_.forget();
+  }
+}
+
+int64_t Replicas::count_good() const {
+  const int64_t most_lag = services_.config.settings().replication.most_lag_seconds;
+  return std::count_if(replicas_.begin(), replicas_.end(), [&](const Replica& replica) {
+    return replica.is_online() && replica.confirmed() && replica.silent_seconds() <= most_lag;
+  });
+}
+
+void Replicas::request_snapshot_if_due() {
+  const ReplicationSettings& settings = services_.config.settings().replication;
+  int64_t waiting = 0;
+  bool is_due = false;
+  for (const Replica& replica : replicas_) {
+    if (!replica.is_waiting()) continue;
+    is_due |= ++waiting == settings.sync_quorum ||
+              std::abs(services_.clock.now() - replica.attached_at()) >= settings.sync_delay_seconds * 1000;
+  }
+  if (!is_due || requested_ != nullptr) return;
+  Snapshots& snapshots = services_.persistence.snapshots;
+  requested_ = std::make_shared<OutgoingSnapshot>(snapshots, space_, services_.clock, [this] { begin_full_sync(); });
+  snapshots.request(*requested_);
+}
+
+// All that wait by now share it.
+void Replicas::begin_full_sync() {
+  const std::shared_ptr<OutgoingSnapshot> snapshot = std::move(requested_);
+  if (takes_own_effects_) services_.effects.forget_database(kForReplicas);
+  for (Replica& replica : replicas_) {
+    if (replica.is_waiting()) replica.begin_full_sync(snapshot);
+  }
+}
+
+}  // namespace septet

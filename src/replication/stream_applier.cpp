@@ -1,0 +1,93 @@
+#include "septet/replication/stream_applier.h"
+
+#include "septet/commands/client_modes.h"
+#include "septet/commands/dispatcher.h"
+#include "septet/commands/persistence.h"
+#include "septet/commands/server_stats.h"
+#include "septet/session/clients.h"
+
+namespace septet {
+
+std::optional<size_t> StreamApplier::run(Bytes input) {
+  const char* settled = input.begin();
+  const Keyspace::Replay replay(services_.keyspace);
+  services_.clients.set_running(&client_);
+  const std::optional<size_t> used =
+      pipeline_.feed(client_, input, [&](const CommandEntry* command, Words words, const char* end) {
+        if (!words.empty() && !take(command, words)) return false;
+        if (!transaction_) settled = end;
+        return true;
+      });
+  services_.clients.set_running(nullptr);
+  if (settled != input.begin()) {
+    if (!open_bytes_.empty()) replicas_.relay(std::exchange(open_bytes_, {}).view());
+    replicas_.relay({input.begin(), settled});
+  }
+  if (used) open_bytes_.append({settled, input.begin() + *used});
+  return used;
+}
+
+bool StreamApplier::take(const CommandEntry* command, Words words) {
+  if (command == nullptr || !same_bytes(command->spelling, command->name)) {
+    command = services_.commands.resolve_effect(words);
+  }
+  if (command == nullptr || !command->may_be_effect()) {
+    const Bytes name = command != nullptr ? Bytes(command->full_name) : Bytes();
+    if (name == "exec") return end_transaction();
+    if (name == "multi" && !transaction_) transaction_.emplace();
+    if (name == "replconf") is_asked_ = true;
+    if (name == "multi" || name == "replconf") return true;
+  }
+  if (transaction_) {
+    transaction_->emplace_back(words);
+    return true;
+  }
+  if (postpone_if_held(command, words)) return false;
+  apply(command, words);
+  return true;
+}
+
+bool StreamApplier::end_transaction() {
+  if (!transaction_) return true;
+  const CommandTable& table = services_.commands;
+  for (const SavedRequest& request : *transaction_) {
+    if (postpone_if_held(table.resolve_effect(request.words()), request.words())) return false;
+  }
+  services_.effects.begin_unit();
+  for (const SavedRequest& request : *transaction_) apply(table.resolve_effect(request.words()), request.words());
+  services_.effects.end_unit();
+  transaction_.reset();
+  return true;
+}
+
+bool StreamApplier::postpone_if_held(const CommandEntry* command, Words words) {
+  if (!client_.has(Client::kUnderPause | Client::kUnderPersistence)) return false;
+  if (command == nullptr || !command->accepts(words.size())) return false;
+  return (client_.has(Client::kUnderPause) && postpone_if_paused(services_, client_, *command, words)) ||
+         services_.persistence.postpone_if_owed(client_, *command, words);
+}
+
+void StreamApplier::apply(const CommandEntry* command, Words words) {
+  if (command == nullptr || !command->may_be_effect())
+    return report_failure(words, "it is no effect that Septet knows");
+  if (!command->accepts(words.size())) return report_failure(words, "it has the wrong number of arguments");
+  client_.last_command = command->full_name;
+  const uint64_t failures = command->stats.failed_calls;
+  services_.dispatcher.execute_aside(client_, *command, words, Caller::kTransaction, {reply_, Protocol::kResp2});
+  if (command->stats.failed_calls != failures) {
+    const std::string reply = reply_.take();
+    report_failure(words, quote(Bytes(reply).substr(0, std::min<size_t>(reply.find('\r'), 200))));
+  }
+  reply_.consume(reply_.size());
+}
+
+void StreamApplier::report_failure(Words words, Bytes cause) {
+  constexpr Millis kTimeBetweenWarnings = 1000;
+  ++services_.stats.failed_effects;
+  if (std::abs(services_.clock.now() - warned_at_) < kTimeBetweenWarnings) return;
+  warned_at_ = services_.clock.now();
+  log::warning("The data may now differ from the primary's, whose command {} has failed: {}",
+               quote(words[0].text.substr(0, 64)), cause);
+}
+
+}  // namespace septet
