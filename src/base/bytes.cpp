@@ -1,5 +1,7 @@
 #include "septet/base/bytes.h"
 
+#include "septet/base/hex.h"
+
 namespace septet {
 
 std::string to_lower(Bytes text) {
@@ -19,14 +21,13 @@ std::string to_upper(Bytes text) {
 std::string quote(Bytes text) {
   constexpr Bytes kSpecial = "\\\"\n\r\t\a\b";
   constexpr Bytes kEscapes = "\\\"nrtab";
-  constexpr Bytes kHex = "0123456789abcdef";
   std::string quoted = "\"";
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
     if (const size_t at = kSpecial.find(c); at != Bytes::npos) {
       quoted += {'\\', kEscapes[at]};
     } else if (byte < ' ' || byte > '~') {
-      quoted += {'\\', 'x', kHex[byte >> 4], kHex[byte & 15]};
+      quoted += "\\x" + to_hex({&byte, 1});
     } else {
       quoted += c;
     }

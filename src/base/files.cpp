@@ -11,6 +11,8 @@
 #include <system_error>
 #include <tuple>
 
+#include "septet/base/descriptors.h"
+
 namespace septet {
 namespace {
 
@@ -32,15 +34,6 @@ class OpenFile {
  private:
   int descriptor_;
 };
-
-bool write_fully(int descriptor, Bytes contents) {
-  while (!contents.empty()) {
-    const ssize_t written = write(descriptor, contents.data(), contents.size());
-    if (written < 0 && errno != EINTR) return false;
-    if (written > 0) contents.remove_prefix(written);
-  }
-  return true;
-}
 
 std::string read_to_end(int descriptor, const std::string& name, size_t most_bytes) {
   std::string contents;
@@ -72,7 +65,7 @@ void replace_file(const std::string& path, Bytes contents, mode_t new_mode) {
   std::string temporary = target + ".XXXXXX";
   const OpenFile file(mkostemp(temporary.data(), O_CLOEXEC), path);
   if (exists) std::ignore = fchown(file.get(), old.st_uid, old.st_gid);
-  if (!write_fully(file.get(), contents) || fchmod(file.get(), exists ? old.st_mode & 0777 : new_mode) != 0 ||
+  if (write_fully(file.get(), contents) || fchmod(file.get(), exists ? old.st_mode & 0777 : new_mode) != 0 ||
       fsync(file.get()) != 0 || rename(temporary.c_str(), target.c_str()) != 0) {
     const int error = errno;
     unlink(temporary.c_str());
@@ -80,9 +73,7 @@ void replace_file(const std::string& path, Bytes contents, mode_t new_mode) {
   }
 
   const std::string folder_path = target.substr(0, target.rfind('/') + 1) + ".";
-  const OpenFile folder(open(folder_path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), folder_path);
-  // Some file systems cannot sync a folder.
-  if (fsync(folder.get()) != 0 && errno != EINVAL) fail_on_file(folder_path);
+  if (const std::error_code error = sync_folder_at(folder_path)) fail_on_file(folder_path, error.value());
 }
 
 }  // namespace septet

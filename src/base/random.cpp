@@ -8,6 +8,7 @@
 
 #include "septet/base/clock.h"
 #include "septet/base/hash.h"
+#include "septet/base/hex.h"
 
 namespace septet {
 
@@ -26,7 +27,7 @@ void fill_random(void* out, size_t size) {
 std::string random_hex(size_t digits) {
   std::string text(digits, '\0');
   fill_random(text.data(), text.size());
-  for (char& c : text) c = "0123456789abcdef"[c & 15];
+  for (char& c : text) c = kHexDigits[c & 15];
   return text;
 }
 

@@ -100,6 +100,7 @@ std::optional<std::string> check_access(Services& services, const Client& client
 }
 
 bool may_read_every_key(const Call& call) {
+  if (!call.client.has(Client::kLimited)) return true;
   const std::span<const Selector> selectors = call.client.user->selectors();
   return std::any_of(selectors.begin(), selectors.end(), [&](const Selector& selector) {
     return selector.allows_every_key(kMayRead) && !find_selector_denial(selector, call.command, call.args.words());

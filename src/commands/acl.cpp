@@ -6,6 +6,8 @@
 #include "septet/commands/access.h"
 #include "septet/commands/categories.h"
 #include "septet/commands/command_table.h"
+#include "septet/commands/map_reply.h"
+#include "septet/commands/subcommand_syntax.h"
 #include "septet/commands/user_changes.h"
 #include "septet/commands/user_storage.h"
 #include "septet/config/config.h"
@@ -13,10 +15,6 @@
 
 namespace septet {
 namespace {
-
-void expect_one_acl_argument_at_most(const Call& call) {
-  if (call.args.left() > 1) refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "ACL");
-}
 
 void acl_setuser(Call& call) {
   const Bytes name = call.args.next();
@@ -39,40 +37,35 @@ void acl_deluser(Call& call) {
   for (const Word& name : names) {
     const User* user = call.server.users.find(name.text);
     if (user == nullptr) continue;
-    delete_user(call.server, *user, call.client);
+    delete_user(call.server, *user, &call.client);
     ++deleted;
   }
   call.reply.integer(deleted);
 }
 
-void reply_with_text_field(Reply& reply, Bytes name, Bytes text) {
-  reply.bulk(name);
-  reply.bulk(text);
-}
-
-void reply_with_selector_fields(Reply& reply, const Selector& selector) {
-  reply_with_text_field(reply, "commands", selector.describe_commands());
-  reply_with_text_field(reply, "keys", selector.describe_keys());
-  reply_with_text_field(reply, "channels", selector.describe_channels());
+void add_selector_fields(MapReply& map, const Selector& selector) {
+  map.text("commands", selector.describe_commands());
+  map.text("keys", selector.describe_keys());
+  map.text("channels", selector.describe_channels());
 }
 
 void acl_getuser(Call& call) {
   const User* user = call.server.users.find(call.args.next());
   if (user == nullptr) return call.reply.null();
   const std::vector<Bytes> flags = user->flags();
-  call.reply.map(6);
-  call.reply.bulk("flags");
-  call.reply.set(flags.size());
+
+  MapReply map(call.reply);
+  map.field("flags").set(flags.size());
   for (const Bytes flag : flags) call.reply.bulk(flag);
-  call.reply.bulk("passwords");
-  call.reply.bulks(user->password_hashes());
-  reply_with_selector_fields(call.reply, user->selectors().front());
-  call.reply.bulk("selectors");
-  call.reply.array(user->selectors().size() - 1);
+  map.field("passwords").bulks(user->password_hashes());
+  add_selector_fields(map, user->selectors().front());
+  map.field("selectors").array(user->selectors().size() - 1);
   for (const Selector& selector : user->selectors().subspan(1)) {
-    call.reply.map(3);
-    reply_with_selector_fields(call.reply, selector);
+    MapReply inner(call.reply);
+    add_selector_fields(inner, selector);
+    inner.end();
   }
+  map.end();
 }
 
 void acl_list(Call& call) {
@@ -88,7 +81,7 @@ void acl_users(Call& call) {
 void acl_whoami(Call& call) { call.reply.bulk(call.client.user->name()); }
 
 void acl_cat(Call& call) {
-  expect_one_acl_argument_at_most(call);
+  expect_arguments_at_most(call, 1);
   if (call.args.done()) return call.reply.bulks(kCategoryNames);
   const Bytes name = call.args.next();
   const uint32_t category = category_named(name);
@@ -101,7 +94,7 @@ void acl_cat(Call& call) {
 }
 
 void acl_genpass(Call& call) {
-  expect_one_acl_argument_at_most(call);
+  expect_arguments_at_most(call, 1);
   const int64_t bits = call.args.done() ? 256 : call.args.next_integer();
   if (bits <= 0 || bits > 4096) refuse(errors::kPasswordBits);
   call.reply.bulk(random_hex((bits + 3) / 4));
@@ -122,26 +115,22 @@ void acl_dryrun(Call& call) {
 
 void reply_with_access_log_entry(Reply& reply, const AccessLog::Entry& entry, Millis now) {
   constexpr std::array<Bytes, 4> kReasons = {"auth", "command", "key", "channel"};
-  const auto number_field = [&](Bytes name, int64_t value) {
-    reply.bulk(name);
-    reply.integer(value);
-  };
-  reply.map(10);
-  number_field("count", entry.count);
-  reply_with_text_field(reply, "reason", kReasons[static_cast<size_t>(entry.reason)]);
-  reply_with_text_field(reply, "context", entry.context);
-  reply_with_text_field(reply, "object", entry.object);
-  reply_with_text_field(reply, "username", entry.user);
-  reply.bulk("age-seconds");
-  reply.real(static_cast<double>(now - entry.updated_at) / 1000);
-  reply_with_text_field(reply, "client-info", entry.client);
-  number_field("entry-id", entry.id);
-  number_field("timestamp-created", entry.created_at);
-  number_field("timestamp-last-updated", entry.updated_at);
+  MapReply map(reply);
+  map.number("count", entry.count);
+  map.text("reason", kReasons[static_cast<size_t>(entry.reason)]);
+  map.text("context", entry.context);
+  map.text("object", entry.object);
+  map.text("username", entry.user);
+  map.field("age-seconds").real(static_cast<double>(now - entry.updated_at) / 1000);
+  map.text("client-info", entry.client);
+  map.number("entry-id", entry.id);
+  map.number("timestamp-created", entry.created_at);
+  map.number("timestamp-last-updated", entry.updated_at);
+  map.end();
 }
 
 void acl_log(Call& call) {
-  expect_one_acl_argument_at_most(call);
+  expect_arguments_at_most(call, 1);
   AccessLog& refusals = call.server.users.log();
   if (call.args.take("reset")) {
     refusals.clear();

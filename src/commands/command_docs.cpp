@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "septet/commands/command_description.h"
+#include "septet/commands/map_reply.h"
 #include "septet/commands/usage_tree.h"
 
 namespace septet {
@@ -43,21 +44,15 @@ class ArgumentDocs {
   void write(const UsageNode& node) {
     if (!node.token.empty() || node.kind == Kind::kOneOf) is_position_known_ = false;
     const int key_spec = node.kind == Kind::kValue ? key_spec_here() : -1;
-    const Reply::Start start = reply_.start();
-    size_t fields = 0;
-    const auto field = [&](Bytes name) -> Reply& {
-      ++fields;
-      reply_.bulk(name);
-      return reply_;
-    };
+    MapReply map(reply_);
     const std::string name = name_of_argument(node);
-    field("name").bulk(name);
-    field("type").bulk(key_spec >= 0 ? "key" : type_of(node));
-    if (node.children.empty()) field("display_text").bulk(name);
-    if (key_spec >= 0) field("key_spec_index").integer(key_spec);
-    if (!node.token.empty()) field("token").bulk(node.token);
+    map.text("name", name);
+    map.text("type", key_spec >= 0 ? "key" : type_of(node));
+    if (node.children.empty()) map.text("display_text", name);
+    if (key_spec >= 0) map.field("key_spec_index").integer(key_spec);
+    if (!node.token.empty()) map.text("token", node.token);
     if (node.is_optional || node.is_multiple) {
-      field("flags").set(int{node.is_optional} + int{node.is_multiple} + int{node.repeats_token});
+      map.field("flags").set(int{node.is_optional} + int{node.is_multiple} + int{node.repeats_token});
       if (node.is_optional) reply_.simple("optional");
       if (node.is_multiple) reply_.simple("multiple");
       if (node.repeats_token) reply_.simple("multiple_token");
@@ -65,10 +60,10 @@ class ArgumentDocs {
     if (node.children.empty()) {
       ++position_;
     } else {
-      field("arguments");
+      map.field("arguments");
       write(node.children);
     }
-    reply_.end_map(start, fields);
+    map.end();
     if (node.is_optional || node.is_multiple) is_position_known_ = false;
   }
 
@@ -98,22 +93,16 @@ class ArgumentDocs {
 
 void reply_command_docs(Reply& reply, const CommandEntry& command) {
   const std::vector<UsageNode> arguments = parse_usage(command.usage).value_or(std::vector<UsageNode>());
-  reply.map(2 + (arguments.empty() ? 0 : 1) + (command.children.empty() ? 0 : 1));
-  reply.bulk("summary");
-  reply.bulk(command.summary);
-  reply.bulk("group");
-  reply.bulk(command.group);
-  if (!arguments.empty()) {
-    reply.bulk("arguments");
-    ArgumentDocs(reply, command).write(arguments);
+  MapReply map(reply);
+  map.text("summary", command.summary);
+  map.text("group", command.group);
+  if (!arguments.empty()) ArgumentDocs(map.field("arguments"), command).write(arguments);
+  if (!command.children.empty()) {
+    MapReply subcommands(map.field("subcommands"));
+    for (const CommandEntry* child : command.children) reply_command_docs(subcommands.field(child->full_name), *child);
+    subcommands.end();
   }
-  if (command.children.empty()) return;
-  reply.bulk("subcommands");
-  reply.map(command.children.size());
-  for (const CommandEntry* child : command.children) {
-    reply.bulk(child->full_name);
-    reply_command_docs(reply, *child);
-  }
+  map.end();
 }
 
 }  // namespace septet

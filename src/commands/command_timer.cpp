@@ -25,7 +25,7 @@ void CommandTimer::follow(const Config& config) {
 void CommandTimer::record_slow(const Call& call, uint64_t ticks) {
   const int64_t micros = ticks_to_micros(ticks);
   call.server.latency.record((call.command.flags & kFast) != 0 ? "fast-command" : "command", micros);
-  if ((call.command.flags & kSkipSlowlog) == 0) call.server.slow_log.record(call.client, call.args.words(), micros);
+  if ((call.command.flags & kSkipSlowlog) == 0) call.server.slow_log.record(call, micros);
   // Logging is no part of the next command's time.
   call.server.dispatcher.start_timing();
 }

@@ -1,5 +1,7 @@
 #include "septet/commands/deadlines.h"
 
+#include "septet/base/errors/dispatch.h"
+
 namespace septet {
 
 std::optional<TimeForm> take_time_form(Arguments& args) {
@@ -17,6 +19,18 @@ Millis to_deadline(const Call& call, int64_t amount, TimeForm form) {
     refuse(errors::kInvalidExpireTime, call.name());
   }
   return deadline;
+}
+
+int64_t from_deadline(const Call& call, Millis deadline, TimeForm form, Rounding rounding) {
+  const Millis millis = deadline - (form.is_absolute ? 0 : call.now());
+  const int64_t carry = rounding == Rounding::kUp ? form.unit_millis - 1 : form.unit_millis / 2;
+  return millis / form.unit_millis + (millis % form.unit_millis + carry) / form.unit_millis;
+}
+
+Millis to_wait_deadline(const Call& call, int64_t millis) {
+  if (millis < 0) refuse(errors::kTimeoutNegative);
+  if (millis > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
+  return millis == 0 ? kNever : call.now() + millis;
 }
 
 Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form) {

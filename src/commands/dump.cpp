@@ -33,9 +33,7 @@ RestoreOptions parse_restore_options(Arguments& args) {
     } else if (args.take("absttl")) {
       options.is_absolute = true;
     } else if (!options.frequency && args.take("idletime")) {
-      const int64_t seconds = args.next_integer();
-      if (seconds < 0) refuse(errors::kNegativeIdleTime);
-      options.idle_seconds = seconds;
+      options.idle_seconds = args.next_integer_from(0, errors::kNegativeIdleTime);
     } else if (!options.idle_seconds && args.take("freq")) {
       const int64_t frequency = args.next_integer();
       if (frequency < 0 || frequency > UINT8_MAX) refuse(errors::kFrequencyOutOfRange);

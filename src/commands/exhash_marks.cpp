@@ -46,7 +46,7 @@ void exhttl(Call& call) {
   const std::optional<Field> field = hash.find(call.args.next_key());
   if (!field) return call.reply.integer(-3);
   if (!field->has_deadline()) return call.reply.integer(-1);
-  call.reply.integer((field->deadline - call.now() + kForm.unit_millis / 2) / kForm.unit_millis);
+  call.reply.integer(from_deadline(call, field->deadline, kForm));
 }
 
 void exhver(Call& call) {

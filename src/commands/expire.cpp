@@ -66,8 +66,7 @@ void key_ttl(Call& call) {
   const ValkeyObject* object = call.db.inspect(call.args.next_key());
   if (object == nullptr) return call.reply.integer(-2);
   if (!object->has_deadline()) return call.reply.integer(-1);
-  const auto millis = static_cast<uint64_t>(object->deadline() - (kForm.is_absolute ? 0 : call.now()));
-  call.reply.integer(static_cast<int64_t>((millis + kForm.unit_millis / 2) / kForm.unit_millis));
+  call.reply.integer(from_deadline(call, object->deadline(), kForm));
 }
 
 void persist_key(Call& call) {

@@ -19,11 +19,11 @@
   FAMILY(bitmap_commands)               \
   FAMILY(list_commands)                 \
   FAMILY(list_pop_commands)             \
-  FAMILY(hash_commands)               \
-  FAMILY(hash_read_commands)          \
-  FAMILY(hash_expire_commands)        \
-  FAMILY(exhash_commands)             \
-  FAMILY(exhash_marks_commands)       \
+  FAMILY(hash_commands)                 \
+  FAMILY(hash_read_commands)            \
+  FAMILY(hash_expire_commands)          \
+  FAMILY(exhash_commands)               \
+  FAMILY(exhash_marks_commands)         \
   FAMILY(stream_commands)               \
   FAMILY(stream_read_commands)          \
   FAMILY(stream_group_commands)         \

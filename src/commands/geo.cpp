@@ -71,7 +71,8 @@ void geodist(Call& call) {
   const auto set = call.db.read<SortedSet>(key);
   const auto from = position_in(set, first);
   const auto to = position_in(set, second);
-  from&& to ? reply_distance(call.reply, geo::distance_between(*from, *to) / unit) : call.reply.null();
+  if (!from || !to) return call.reply.null();
+  reply_distance(call.reply, geo::distance_between(*from, *to) / unit);
 }
 
 // clang-format off

@@ -118,9 +118,7 @@ class GeoQuery {
     } else if (args_.take("desc")) {
       order_ = Order::kDescending;
     } else if (take("count", 1)) {
-      const int64_t count = args_.next_integer();
-      if (count <= 0) refuse(errors::kGeoCountNotPositive);
-      count_ = count;
+      count_ = args_.next_integer_from(1, errors::kGeoCountNotPositive);
     } else {
       return false;
     }

@@ -22,10 +22,9 @@ enum FieldOutcome : int64_t {
 enum class ExpireFieldIf { kAlways, kNone, kAny, kLater, kEarlier };
 
 Millis next_field_deadline(Call& call, TimeForm form) {
-  const int64_t amount = call.args.next_integer();
-  if (amount < 0) refuse(errors::kNegativeFieldTime);
-  const Millis deadline = to_deadline(call, amount, form);
-  if (deadline > kLatestFieldDeadline) refuse(errors::kInvalidExpireTime, call.name());
+  const Millis deadline = to_deadline(call, call.args.next_integer_from(0, errors::kNegativeFieldTime), form);
+  // A field may have been loaded with a later one, which its effects then repeat.
+  if (deadline > kLatestFieldDeadline && !call.db.is_replaying()) refuse(errors::kInvalidExpireTime, call.name());
   return deadline;
 }
 
@@ -135,8 +134,7 @@ void httl(Call& call) {
   for (const Word& name : names) {
     const std::optional<Field> field = hash.find(key_of(name));
     if (field && field->has_deadline()) {
-      const Millis time = field->deadline - (kForm.is_absolute ? 0 : call.now());
-      call.reply.integer((time + kForm.unit_millis - 1) / kForm.unit_millis);
+      call.reply.integer(from_deadline(call, field->deadline, kForm, Rounding::kUp));
     } else {
       call.reply.integer(field ? kFieldHasNoDeadline : kNoSuchField);
     }

@@ -1,6 +1,7 @@
 // MEMORY and its subcommands.
 
 #include "septet/commands/call.h"
+#include "septet/commands/map_reply.h"
 #include "septet/commands/memory_report.h"
 #include "septet/keyspace/keyspace.h"
 
@@ -21,46 +22,38 @@ void memory_usage(Call& call) {
 
 void memory_stats(Call& call) {
   const MemoryReport report = report_memory(call.server);
-  const Reply::Start start = call.reply.start();
-  size_t fields = 0;
-  const auto field = [&](Bytes name) -> Reply& {
-    ++fields;
-    call.reply.bulk(name);
-    return call.reply;
-  };
-  const auto number = [&](Bytes name, size_t value) { field(name).integer(static_cast<int64_t>(value)); };
+  MapReply map(call.reply);
   const auto excess = [&](Bytes ratio_name, Bytes bytes_name, const MemoryExcess& value) {
-    field(ratio_name).real(value.ratio());
-    field(bytes_name).integer(value.bytes());
+    map.field(ratio_name).real(value.ratio());
+    map.field(bytes_name).integer(value.bytes());
   };
 
-  number("peak.allocated", report.peak);
-  number("total.allocated", report.used);
-  number("startup.allocated", report.startup);
-  number("clients.normal", report.clients);
+  map.number("peak.allocated", report.peak);
+  map.number("total.allocated", report.used);
+  map.number("startup.allocated", report.startup);
+  map.number("clients.normal", report.clients);
   for (size_t index = 0; index < call.server.keyspace.database_count(); ++index) {
     const KeyTables& tables = call.server.keyspace.database(index).tables();
     if (tables.keys.empty()) continue;
-    field(fmt::format("db.{}", index)).map(2);
-    call.reply.bulk("overhead.hashtable.main");
-    call.reply.integer(static_cast<int64_t>(tables.keys.stats().bytes));
-    call.reply.bulk("overhead.hashtable.expires");
-    call.reply.integer(static_cast<int64_t>(tables.deadlines.bytes()));
+    MapReply overhead(map.field(fmt::format("db.{}", index)));
+    overhead.number("overhead.hashtable.main", tables.keys.stats().bytes);
+    overhead.number("overhead.hashtable.expires", tables.deadlines.bytes());
+    overhead.end();
   }
-  number("overhead.total", report.overhead());
-  number("keys.count", report.key_count);
-  number("keys.bytes-per-key", report.key_count == 0 ? 0 : report.since_startup() / report.key_count);
-  number("dataset.bytes", report.dataset());
-  field("dataset.percentage").real(report.dataset_percent());
-  field("peak.percentage").real(report.peak_percent());
-  number("allocator.allocated", report.allocator.allocated);
-  number("allocator.active", report.allocator.active);
-  number("allocator.resident", report.allocator.resident);
+  map.number("overhead.total", report.overhead());
+  map.number("keys.count", report.key_count);
+  map.number("keys.bytes-per-key", report.key_count == 0 ? 0 : report.since_startup() / report.key_count);
+  map.number("dataset.bytes", report.dataset());
+  map.field("dataset.percentage").real(report.dataset_percent());
+  map.field("peak.percentage").real(report.peak_percent());
+  map.number("allocator.allocated", report.allocator.allocated);
+  map.number("allocator.active", report.allocator.active);
+  map.number("allocator.resident", report.allocator.resident);
   excess("allocator-fragmentation.ratio", "allocator-fragmentation.bytes", report.allocator_fragmentation());
   excess("allocator-rss.ratio", "allocator-rss.bytes", report.allocator_retention());
   excess("rss-overhead.ratio", "rss-overhead.bytes", report.outside_allocator());
   excess("fragmentation", "fragmentation.bytes", report.fragmentation());
-  call.reply.end_map(start, fields);
+  map.end();
 }
 
 void memory_doctor(Call& call) { call.reply.verbatim(diagnose_memory(report_memory(call.server))); }

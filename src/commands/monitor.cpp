@@ -27,7 +27,7 @@ void show_command(const Call& call) {
   if (call.caller == Caller::kScript) origin = "lua";
   std::string line =
       fmt::format("{}.{:06} [{} {}]", micros / 1'000'000, micros % 1'000'000, call.client.db->index(), origin);
-  for (const Bytes word : redact(call.args.words())) line.append(" ").append(quote(word));
+  for (const Bytes word : redact(call.server.commands, call.args.words())) line.append(" ").append(quote(word));
   call.server.monitors.show(line);
 }
 

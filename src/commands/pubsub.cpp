@@ -6,6 +6,7 @@
 #include "septet/base/glob.h"
 #include "septet/commands/call.h"
 #include "septet/commands/services.h"
+#include "septet/commands/subcommand_syntax.h"
 
 namespace septet {
 namespace {
@@ -64,7 +65,7 @@ void spublish(Call& call) {
 
 template <Topic kTopic>
 void pubsub_channels(Call& call) {
-  if (call.args.left() > 1) refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "PUBSUB");
+  expect_arguments_at_most(call, 1);
   const bool wants_all = call.args.done();
   std::vector<Bytes> names;
   call.server.pubsub.for_each_name(kTopic, [&](Bytes name) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/commands/command_table.h"
 #include "septet/config/setting.h"
 
 namespace septet {
@@ -38,15 +39,17 @@ void hide_migrate_credentials(std::span<Bytes> words) {
 }
 
 // Returns the request that this one quotes, if any.
-std::span<Bytes> hide_secrets(std::span<Bytes> words) {
+std::span<Bytes> hide_secrets(const CommandTable& table, std::span<Bytes> words) {
+  const CommandEntry* command = table.find(words[0]);
+  const Bytes own_name = command != nullptr ? command->name : words[0];
   const auto is = [&](Bytes name, Bytes subcommand) {
-    return is_word(words[0], name) && is_word(words[1], subcommand);
+    return is_word(own_name, name) && is_word(words[1], subcommand);
   };
   if (is("acl", "dryrun") && words.size() > 2) return words.subspan(3);
   if (is("command", "getkeys") || is("command", "getkeysandflags")) return words.subspan(2);
-  if (is_word(words[0], "auth")) hide_words(words, 1);
-  if (is_word(words[0], "hello")) hide_hello_credentials(words);
-  if (is_word(words[0], "migrate")) hide_migrate_credentials(words);
+  if (is_word(own_name, "auth")) hide_words(words, 1);
+  if (is_word(own_name, "hello")) hide_hello_credentials(words);
+  if (is_word(own_name, "migrate")) hide_migrate_credentials(words);
   if (is("acl", "setuser") || is("acl", "getuser") || is("acl", "deluser")) hide_words(words, 2);
   if (is("config", "set")) hide_secret_settings(words);
   return {};
@@ -54,10 +57,10 @@ std::span<Bytes> hide_secrets(std::span<Bytes> words) {
 
 }  // namespace
 
-std::vector<Bytes> redact(Words words) {
+std::vector<Bytes> redact(const CommandTable& table, Words words) {
   std::vector<Bytes> shown(words.size());
   std::transform(words.begin(), words.end(), shown.begin(), [](const Word& word) { return word.text; });
-  for (std::span<Bytes> request = shown; request.size() > 1;) request = hide_secrets(request);
+  for (std::span<Bytes> request = shown; request.size() > 1;) request = hide_secrets(table, request);
   return shown;
 }
 

@@ -14,9 +14,7 @@ ScanOptions next_scan_options(Arguments& args, ScanOf what) {
   ScanOptions options;
   while (!args.done()) {
     if (args.take("count")) {
-      const int64_t count = args.next_integer();
-      if (count < 1) refuse(errors::kSyntax);
-      options.count = count;
+      options.count = args.next_integer_from(1, errors::kSyntax);
     } else if (args.take("match")) {
       options.pattern = args.next();
     } else if (what == ScanOf::kKeys && args.take("type")) {

@@ -45,7 +45,7 @@ class SortPattern {
     const ValkeyObject* object = db.find(Bytes(key_));
     if (object == nullptr || object->type() != (field_.empty() ? Type::kString : Type::kHash)) return std::nullopt;
     if (field_.empty()) return string_.emplace(*object).bytes();
-    const std::optional<Field> field = HashView(*object).find(field_, db.now());
+    const std::optional<Field> field = HashView(*object).find(field_, db.expiry_time());
     return field ? std::optional(field->value) : std::nullopt;
   }
 

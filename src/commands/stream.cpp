@@ -1,8 +1,9 @@
 // Streams as logs: adding, removing and listing entries.
 
 #include "septet/commands/services.h"
-#include "septet/commands/stream_common.h"
+#include "septet/commands/stream_syntax.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/keyspace/streams.h"
 
 namespace septet {
 namespace {
@@ -15,12 +16,12 @@ class TrimOptions {
     if (args.left() < 2) return false;
     if (args.take("maxlen")) {
       take_precision(args);
-      trim_.max_length = next_amount(args, errors::kTrimNegativeMaxlen);
+      trim_.max_length = args.next_integer_from(0, errors::kTrimNegativeMaxlen);
     } else if (args.take("minid")) {
       take_precision(args);
       trim_.min_id = to_stream_id(args.next());
     } else if (args.take("limit")) {
-      limit_ = next_amount(args, errors::kTrimNegativeLimit);
+      limit_ = args.next_integer_from(0, errors::kTrimNegativeLimit);
     } else {
       return false;
     }
@@ -39,12 +40,6 @@ class TrimOptions {
   }
 
  private:
-  static size_t next_amount(Arguments& args, Bytes if_negative) {
-    const int64_t amount = args.next_integer();
-    if (amount < 0) refuse(if_negative);
-    return amount;
-  }
-
   // A hundred chunks' worth.
   static size_t default_limit(const Call& call) {
     const int64_t chunk_entries = call.server.keyspace.options().packing.stream_entries;
@@ -184,9 +179,7 @@ void xsetid(Call& call) {
   StreamId max_deleted;
   while (!call.args.done()) {
     if (call.args.take("entriesadded")) {
-      const int64_t count = call.args.next_integer();
-      if (count < 0) refuse(errors::kXsetidNegativeAdded);
-      added = count;
+      added = call.args.next_integer_from(0, errors::kXsetidNegativeAdded);
     } else if (call.args.take("maxdeletedid")) {
       max_deleted = to_stream_id(call.args.next());
       if (id < max_deleted) refuse(errors::kXsetidBelowGivenDeleted);
@@ -209,7 +202,7 @@ void xsetid(Call& call) {
 }
 
 void xlen(Call& call) {
-  const Stream* stream = read_stream(call, call.args.next_key());
+  const Stream* stream = read_stream(call.db, call.args.next_key());
   call.reply.integer(stream != nullptr ? static_cast<int64_t>(stream->size()) : 0);
 }
 
@@ -223,7 +216,7 @@ void list_stream_range(Call& call) {
   while (call.args.take("count")) most = call.args.next_integer();
   call.args.expect_done();
 
-  const Stream* stream = read_stream(call, key);
+  const Stream* stream = read_stream(call.db, key);
   if (stream == nullptr) return call.reply.array(0);
   if (most <= 0) return call.reply.null_array();
   reply_stream_range(call.reply, *stream, range, most, kOrder);

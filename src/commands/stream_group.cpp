@@ -1,15 +1,13 @@
 // XGROUP: making, moving and removing consumer groups and their consumers.
 
 #include "septet/commands/services.h"
-#include "septet/commands/stream_common.h"
+#include "septet/commands/stream_syntax.h"
+#include "septet/commands/subcommand_syntax.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/keyspace/streams.h"
 
 namespace septet {
 namespace {
-
-[[noreturn]] void refuse_xgroup_syntax(const Call& call) {
-  refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "XGROUP");
-}
 
 struct GroupOptions {
   bool makes_stream = false;
@@ -22,10 +20,9 @@ GroupOptions next_group_options(Call& call, bool is_create) {
     if (is_create && call.args.take("mkstream")) {
       options.makes_stream = true;
     } else if (call.args.left() >= 2 && call.args.take("entriesread")) {
-      options.entries_read = call.args.next_integer();
-      if (options.entries_read < GroupPosition::kUnknown) refuse(errors::kXgroupEntriesRead);
+      options.entries_read = call.args.next_integer_from(GroupPosition::kUnknown, errors::kXgroupEntriesRead);
     } else {
-      refuse_xgroup_syntax(call);
+      refuse_subcommand_syntax(call);
     }
   }
   return options;
@@ -46,7 +43,7 @@ void xgroup_create(Call& call) {
 
   auto stream = call.db.write<Stream>(key);
   if (!stream && !options.makes_stream) refuse(errors::kXgroupNoKey);
-  if (call.args.words().size() > 8) refuse_xgroup_syntax(call);
+  if (call.args.words().size() > 8) refuse_subcommand_syntax(call);
   const StreamId end = stream ? stream->history().last_id : StreamId();
   const StreamId start = id == "$" ? end : to_stream_id(id);
   if (stream.find_group(name) != nullptr) refuse(errors::kGroupExists);
@@ -64,7 +61,7 @@ void xgroup_setid(Call& call) {
 
   auto stream = call.db.write<Stream>(key);
   ConsumerGroup& group = group_to_change(stream, key, name);
-  if (call.args.words().size() > 7) refuse_xgroup_syntax(call);
+  if (call.args.words().size() > 7) refuse_subcommand_syntax(call);
   group.position = {id == "$" ? stream->history().last_id : to_stream_bound(id), options.entries_read};
   stream.changed("xgroup-setid");
   call.reply.ok();

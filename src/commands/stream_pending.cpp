@@ -1,6 +1,8 @@
 // A group's pending entries: listing, acknowledging and claiming them.
 
-#include "septet/commands/stream_common.h"
+#include "septet/commands/consumer_visit.h"
+#include "septet/commands/stream_syntax.h"
+#include "septet/keyspace/streams.h"
 
 namespace septet {
 namespace {
@@ -88,7 +90,7 @@ void xpending(Call& call) {
   std::optional<PendingQuery> query;
   if (!call.args.done()) query = next_pending_query(call.args);
 
-  const Stream* stream = read_stream(call, key);
+  const Stream* stream = read_stream(call.db, key);
   const ConsumerGroup* group = stream != nullptr ? stream->find_group(name) : nullptr;
   if (group == nullptr) refuse(errors::kNoKeyOrGroup, key.name, name);
   query ? reply_pending_entries(call, *group, *query) : reply_pending_summary(call.reply, *group);

@@ -1,7 +1,10 @@
 // XREAD and XREADGROUP.
 
 #include "septet/base/errors/dispatch.h"
-#include "septet/commands/stream_common.h"
+#include "septet/commands/consumer_visit.h"
+#include "septet/commands/deadlines.h"
+#include "septet/commands/stream_syntax.h"
+#include "septet/keyspace/streams.h"
 
 namespace septet {
 namespace {
@@ -15,19 +18,12 @@ struct StreamRead {
   Words ids;
 };
 
-Millis next_block_deadline(Call& call) {
-  const int64_t millis = call.args.next_integer(errors::kXreadTimeoutNotInteger);
-  if (millis < 0) refuse(errors::kTimeoutNegative);
-  if (millis > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
-  return millis == 0 ? kNever : call.now() + millis;
-}
-
 StreamRead next_stream_read(Call& call, bool is_group) {
   Arguments& args = call.args;
   StreamRead read;
   while (args.left() < 2 || !args.take("streams")) {
     if (args.take("block")) {
-      read.deadline = next_block_deadline(call);
+      read.deadline = to_wait_deadline(call, args.next_integer(errors::kTimeoutNotInteger));
     } else if (args.take("count")) {
       const int64_t count = args.next_integer();
       read.most = count > 0 ? count : SIZE_MAX;
@@ -101,7 +97,7 @@ void xread(Call& call) {
   const StreamRead read = next_stream_read(call, false);
   StreamsReply streams(call.reply);
   for (size_t i = 0; i < read.keys.size(); ++i) {
-    const Stream* stream = read_stream(call, key_of(read.keys[i]));
+    const Stream* stream = read_stream(call.db, key_of(read.keys[i]));
     const StreamId after = resolve_read_id(stream, read.ids[i].text);
     if (stream == nullptr || stream->entries().last_id() <= after) continue;
     streams.add_key(read.keys[i].text);
@@ -126,16 +122,17 @@ void deliver_new_entries(Call& call, const StreamRead& read, const Stream& strea
   visit.move_group(position);
 }
 
-void deliver_again(Call& call, const StreamRead& read, const Stream& stream, const ConsumerGroup& group, StreamId after,
+void deliver_again(Call& call, const StreamRead& read, StreamWriter& stream, const ConsumerGroup& group, StreamId after,
                    ConsumerVisit& visit) {
   const Reply::Start start = call.reply.start();
   size_t count = 0;
   // Taking an entry that the consumer already owns moves nothing.
   visit.consumer().pending.walk(after, [&](const Consumer::Owned& owned) {
     if (owned.id == after) return true;
-    if (const std::optional<StreamEntry> entry = stream.entries().find(owned.id)) {
+    if (const std::optional<StreamEntry> entry = stream->entries().find(owned.id)) {
       reply_stream_entry(call.reply, *entry);
       visit.take(owned.id, call.now(), group.pending().find(owned.id)->deliveries_after_another());
+      stream.changed_quietly();
     } else {
       call.reply.array(2);
       reply_stream_id(call.reply, owned.id);
@@ -148,7 +145,7 @@ void deliver_again(Call& call, const StreamRead& read, const Stream& stream, con
 
 void check_group_read(Call& call, const StreamRead& read) {
   for (size_t i = 0; i < read.keys.size(); ++i) {
-    const Stream* stream = read_stream(call, key_of(read.keys[i]));
+    const Stream* stream = read_stream(call.db, key_of(read.keys[i]));
     if (stream == nullptr || stream->find_group(read.member[0].text) == nullptr) {
       refuse(errors::kXreadgroupNoGroup, read.keys[i].text, read.member[0].text);
     }
@@ -169,7 +166,7 @@ void xreadgroup(Call& call) {
     ConsumerVisit visit(call, stream, key, group, read.member[1].text);
     if (read.ids[i].text != ">") {
       streams.add_key(key);
-      deliver_again(call, read, *stream, group, to_stream_id(read.ids[i].text), visit);
+      deliver_again(call, read, stream, group, to_stream_id(read.ids[i].text), visit);
     } else if (stream->entries().last_id() > group.position.last_id) {
       streams.add_key(key);
       deliver_new_entries(call, read, *stream, group.position, visit);

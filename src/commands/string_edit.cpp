@@ -78,9 +78,8 @@ void getrange(Call& call) {
 
 void setrange(Call& call) {
   const Key key = call.args.next_key();
-  const int64_t offset = call.args.next_integer();
+  const int64_t offset = call.args.next_integer_from(0, errors::kOffsetOutOfRange);
   const Bytes text = call.args.next();
-  if (offset < 0) refuse(errors::kOffsetOutOfRange);
 
   auto string = call.db.write_or_create<String>(key);
   if (!text.empty()) {

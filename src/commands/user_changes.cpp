@@ -35,13 +35,6 @@ void put_user(Services& services, const User& wanted, const Client* caller) {
   });
 }
 
-void remove_user(Services& services, const User& user, const Client* caller) {
-  services.clients.for_each([&](Client& client) {
-    if (client.user == &user) drop_for_access(services, client, caller);
-  });
-  services.users.remove(user);
-}
-
 }  // namespace
 
 void change_user(Services& services, Bytes name, std::span<const Bytes> rules, Client& caller) {
@@ -52,12 +45,17 @@ void change_user(Services& services, Bytes name, std::span<const Bytes> rules, C
   put_user(services, user, &caller);
 }
 
-void delete_user(Services& services, const User& user, Client& caller) { remove_user(services, user, &caller); }
+void delete_user(Services& services, const User& user, const Client* caller) {
+  services.clients.for_each([&](Client& client) {
+    if (client.user == &user) drop_for_access(services, client, caller);
+  });
+  services.users.remove(user);
+}
 
 void replace_users(Services& services, const UsersByName& users, Client* caller) {
   for (auto next = services.users.all().begin(); next != services.users.all().end();) {
     const User& user = (next++)->second;
-    if (!users.contains(user.name())) remove_user(services, user, caller);
+    if (!users.contains(user.name())) delete_user(services, user, caller);
   }
   for (const auto& [name, user] : users) put_user(services, user, caller);
 }

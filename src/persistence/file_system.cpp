@@ -8,12 +8,10 @@
 #include <cstdio>
 #include <utility>
 
+#include "septet/base/descriptors.h"
+
 namespace septet {
 namespace {
-
-std::error_code errno_unless(bool succeeded) {
-  return succeeded ? std::error_code() : std::error_code(errno, std::generic_category());
-}
 
 class SystemFile final : public File {
  public:
@@ -22,14 +20,7 @@ class SystemFile final : public File {
   SystemFile& operator=(const SystemFile&) = delete;
   ~SystemFile() override { SystemFile::close(); }
 
-  std::error_code write(Bytes bytes) override {
-    while (!bytes.empty()) {
-      const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-      if (written < 0 && errno != EINTR) return errno_unless(false);
-      if (written > 0) bytes.remove_prefix(written);
-    }
-    return {};
-  }
+  std::error_code write(Bytes bytes) override { return write_fully(descriptor_, bytes); }
 
   std::error_code read(uint64_t offset, char* out, size_t& size) override {
     const size_t wanted = std::exchange(size, 0);
@@ -81,13 +72,7 @@ class SystemFiles final : public FileSystem {
     return errno_unless(mkdir(path.c_str(), 0755) == 0 || errno == EEXIST);
   }
 
-  std::error_code sync_folder(const std::string& path) override {
-    const int descriptor = ::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (descriptor < 0) return errno_unless(false);
-    const SystemFile folder(descriptor);
-    // Some file systems cannot sync a folder.
-    return errno_unless(fsync(descriptor) == 0 || errno == EINVAL);
-  }
+  std::error_code sync_folder(const std::string& path) override { return sync_folder_at(path); }
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "septet/persistence/listpack.h"
 #include "septet/persistence/rdb_format.h"
 
 namespace septet {
@@ -120,8 +121,7 @@ Bytes PackedEntries::next_of_listpack() {
   const size_t before = rest_.size();
   const Bytes content = listpack_content();
   const size_t size = before - rest_.size();
-  // Above one byte, Redis takes the next width one size early.
-  const size_t width = size < 128 ? 1 : (std::bit_width(size + 1) + 6) / 7;
+  const size_t width = listpack_size_width(size);
   size_t stated = 0;
   for (const char digit : take(width)) stated = stated << 7 | (digit & 0x7f);
   if (stated != size) fail();

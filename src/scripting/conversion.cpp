@@ -10,9 +10,6 @@
 namespace septet::lua {
 namespace {
 
-// Redis's name for the mark on an error that INFO has counted.
-constexpr const char* kCountedMark = "ignore_error_stats_update";
-
 class ReplyReader {
  public:
   ReplyReader(lua_State* lua, Bytes reply) : lua_(lua), at_(reply.data()) {}
@@ -26,11 +23,11 @@ class ReplyReader {
       case '*':
         return push_array(take_integer());
       case '+':
-        return push_wrapped("ok", take_line());
+        return push_wrapped(lua_, "ok", take_line());
       case '-':
         return push_counted_error(lua_, take_line());
       case '(':
-        return push_wrapped("big_number", take_line());
+        return push_wrapped(lua_, "big_number", take_line());
       case '#':
         return lua_pushboolean(lua_, take_line() == "t" ? 1 : 0);
       case ',':
@@ -64,13 +61,6 @@ class ReplyReader {
 
   int64_t take_integer() { return parse_integer(take_line()).value_or(0); }
 
-  void push_wrapped(Bytes name, Bytes text) {
-    lua_createtable(lua_, 0, 1);
-    push(lua_, name);
-    push(lua_, text);
-    lua_rawset(lua_, -3);
-  }
-
   void push_bulk(int64_t size) { size < 0 ? lua_pushboolean(lua_, 0) : push(lua_, take_text(size)); }
 
   void push_array(int64_t count) {
@@ -96,7 +86,7 @@ class ReplyReader {
 
   // As in "txt:hello".
   void push_verbatim(Bytes text) {
-    push_wrapped("string", text.substr(4));
+    push_wrapped(lua_, "string", text.substr(4));
     push(lua_, text.substr(0, 3));
     lua_setfield(lua_, -2, "format");
     wrap_in_table(lua_, "verbatim_string");
@@ -238,8 +228,7 @@ std::string field_text(lua_State* lua, int table, Bytes name) {
 void push_reply(lua_State* lua, Bytes reply) { ReplyReader(lua, reply).push_next(); }
 
 void push_counted_error(lua_State* lua, Bytes text) {
-  push(lua, text);
-  wrap_in_table(lua, "err");
+  push_wrapped(lua, "err", text);
   lua_pushboolean(lua, 1);
   lua_setfield(lua, -2, kCountedMark);
 }

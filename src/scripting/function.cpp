@@ -4,7 +4,9 @@
 
 #include "septet/base/errors/script.h"
 #include "septet/base/glob.h"
+#include "septet/commands/map_reply.h"
 #include "septet/commands/monitor.h"
+#include "septet/commands/subcommand_syntax.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/dump_payload.h"
 #include "septet/persistence/rdb_reader.h"
@@ -14,9 +16,11 @@
 namespace septet {
 namespace {
 
-constexpr Millis kLibraryLoadTimeout = 500;
-
 FunctionStore& functions_of(const Call& call) { return Scripts::of(call.server).functions; }
+
+Library compile_library(const Call& call, Bytes source) {
+  return functions_of(call).compile(source, call.db.is_replaying() ? LibrarySource::kSaved : LibrarySource::kClient);
+}
 
 // For the save rules and the AOF.
 void record_library_change(Call& call) {
@@ -48,7 +52,7 @@ void function_load(Call& call) {
   }
   FunctionStore& store = functions_of(call);
   std::vector<Library> libraries;
-  const std::string name = libraries.emplace_back(store.compile(call.args.next(), kLibraryLoadTimeout)).name;
+  const std::string name = libraries.emplace_back(compile_library(call, call.args.next())).name;
   if (!may_replace && store.libraries().contains(name)) refuse(errors::kLibraryExists, name);
   store.install(std::move(libraries), FunctionStore::Policy::kReplace);
   record_library_change(call);
@@ -62,7 +66,7 @@ void function_delete(Call& call) {
 }
 
 void function_flush(Call& call) {
-  if (call.args.left() > 1) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
+  expect_arguments_at_most(call, 1);
   if (!call.args.done() && !call.args.take("sync") && !call.args.take("async")) refuse(errors::kFunctionFlushOption);
   functions_of(call).clear();
   record_library_change(call);
@@ -88,7 +92,7 @@ FunctionStore::Policy next_restore_policy(Arguments& args) {
 
 // FUNCTION RESTORE payload [FLUSH | APPEND | REPLACE]
 void function_restore(Call& call) {
-  if (call.args.left() > 2) refuse(errors::kFunctionSyntax, call.args.words()[1].text);
+  expect_arguments_at_most(call, 2);
   const Bytes payload = call.args.next();
   const FunctionStore::Policy policy = next_restore_policy(call.args);
   if (payload_version(payload) == 0) refuse(errors::kFunctionPayloadFooter);
@@ -96,7 +100,7 @@ void function_restore(Call& call) {
   try {
     for (RdbReader in(payload_body(payload)); in.left() > 0;) {
       if (in.byte() != rdb::kFunction) refuse(errors::kFunctionPayloadType);
-      libraries.push_back(functions_of(call).compile(in.string(), kLibraryLoadTimeout));
+      libraries.push_back(compile_library(call, in.string()));
     }
   } catch (const rdb::FormatError&) {
     refuse(errors::kFunctionPayloadData);
@@ -107,27 +111,24 @@ void function_restore(Call& call) {
 }
 
 void describe_function(Reply& reply, const LibraryFunction& function) {
-  reply.map(3);
-  reply.bulk("name");
-  reply.bulk(function.name);
-  reply.bulk("description");
-  function.description ? reply.bulk(*function.description) : reply.null();
-  reply.bulk("flags");
-  reply.set(std::popcount(function.flags));
+  MapReply map(reply);
+  map.text("name", function.name);
+  function.description ? map.text("description", *function.description) : map.field("description").null();
+  map.field("flags").set(std::popcount(function.flags));
   for (const Bytes name : kScriptFlagNames) {
     if ((function.flags & find_script_flag(name)) != 0) reply.simple(name);
   }
+  map.end();
 }
 
 void describe_library(Reply& reply, const Library& library, bool with_code) {
-  reply.map(with_code ? 4 : 3);
-  for (const Bytes word : {Bytes("library_name"), Bytes(library.name), Bytes("engine"), Bytes("LUA")}) reply.bulk(word);
-  reply.bulk("functions");
-  reply.array(library.functions.size());
+  MapReply map(reply);
+  map.text("library_name", library.name);
+  map.text("engine", "LUA");
+  map.field("functions").array(library.functions.size());
   for (const auto& [key, function] : library.functions) describe_function(reply, function);
-  if (!with_code) return;
-  reply.bulk("library_code");
-  reply.bulk(library.source);
+  if (with_code) map.text("library_code", library.source);
+  map.end();
 }
 
 // FUNCTION LIST [LIBRARYNAME pattern] [WITHCODE]
@@ -155,31 +156,26 @@ void function_list(Call& call) {
 }
 
 void describe_run(Reply& reply, const ScriptRunner::Run& run) {
-  reply.map(3);
-  reply.bulk("name");
-  reply.bulk(run.script.name);
-  reply.bulk("command");
-  reply.array(run.call.args.words().size());
+  MapReply map(reply);
+  map.text("name", run.script.name);
+  map.field("command").array(run.call.args.words().size());
   for (const Word& word : run.call.args.words()) reply.bulk(word.text);
-  reply.bulk("duration_ms");
-  reply.integer(ticks_to_micros(read_ticks() - run.started) / 1000);
+  map.number("duration_ms", ticks_to_micros(read_ticks() - run.started) / 1000);
+  map.end();
 }
 
 void function_stats(Call& call) {
   const ScriptRunner::Run* run = Scripts::of(call.server).runner.running();
   if (run != nullptr && !run->script.is_function) refuse(errors::kBusyWithScript);
-  Reply& reply = call.reply;
-  reply.map(2);
-  reply.bulk("running_script");
-  run != nullptr ? describe_run(reply, *run) : reply.null();
-  reply.bulk("engines");
-  reply.map(1);
-  reply.bulk("LUA");
-  reply.map(2);
-  reply.bulk("libraries_count");
-  reply.integer(static_cast<int64_t>(functions_of(call).libraries().size()));
-  reply.bulk("functions_count");
-  reply.integer(static_cast<int64_t>(functions_of(call).function_count()));
+  MapReply map(call.reply);
+  run != nullptr ? describe_run(map.field("running_script"), *run) : map.field("running_script").null();
+  MapReply engines(map.field("engines"));
+  MapReply counts(engines.field("LUA"));
+  counts.number("libraries_count", functions_of(call).libraries().size());
+  counts.number("functions_count", functions_of(call).function_count());
+  counts.end();
+  engines.end();
+  map.end();
 }
 
 void function_kill(Call& call) {

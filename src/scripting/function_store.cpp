@@ -13,6 +13,9 @@
 namespace septet {
 namespace {
 
+constexpr Millis kClientLoadTimeout = 500;
+constexpr Millis kSavedLoadTimeout = 30'000;
+
 bool is_plain_name(Bytes name) {
   const auto is_plain = [](char c) {
     return (to_lower(c) >= 'a' && to_lower(c) <= 'z') || (c >= '0' && c <= '9') || c == '_';
@@ -116,7 +119,7 @@ int FunctionStore::register_function(lua_State* lua) {
   return 0;
 }
 
-Library FunctionStore::compile(Bytes source, Millis timeout) {
+Library FunctionStore::compile(Bytes source, LibrarySource from) {
   if (!source.starts_with("#!")) refuse(errors::kNoLibraryMetadata);
   const std::optional<Shebang> shebang = parse_shebang(source);
   if (!shebang) refuse(errors::kBadLibraryMetadata);
@@ -128,7 +131,7 @@ Library FunctionStore::compile(Bytes source, Millis timeout) {
   loading_ = &library;
   loading_globals_.push();
   lua::set_real_globals(lua);
-  const bool has_loaded = runner_.load(vm(), timeout);
+  const bool has_loaded = runner_.load(vm(), from == LibrarySource::kClient ? kClientLoadTimeout : kSavedLoadTimeout);
   lua_pushvalue(lua, LuaVm::kGlobals);
   lua::set_real_globals(lua);
   loading_ = nullptr;

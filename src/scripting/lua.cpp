@@ -18,9 +18,15 @@ void wrap_in_table(lua_State* lua, Bytes name) {
   lua_replace(lua, -2);
 }
 
-void raise_reply(lua_State* lua, Bytes text) {
+void push_wrapped(lua_State* lua, Bytes name, Bytes text) {
+  lua_createtable(lua, 0, 1);
+  push(lua, name);
   push(lua, text);
-  wrap_in_table(lua, "err");
+  lua_rawset(lua, -3);
+}
+
+void raise_reply(lua_State* lua, Bytes text) {
+  push_wrapped(lua, "err", text);
   lua_error(lua);
   __builtin_unreachable();
 }

@@ -30,7 +30,7 @@ int redis_acl_check_cmd(lua_State* lua) {
   const CommandEntry* command = call.server.commands.resolve(words);
   if (command == nullptr) raise_reply(lua, errors::kUnknownCommandToCheck);
   if (!command->accepts(words.size())) raise_reply(lua, errors::kWrongArityFromScript);
-  lua_pushboolean(lua, find_denial(*call.client.user, *command, words) ? 0 : 1);
+  lua_pushboolean(lua, call.client.has(Client::kLimited) && find_denial(*call.client.user, *command, words) ? 0 : 1);
   return 1;
 }
 
@@ -63,8 +63,7 @@ int redis_sha1hex(lua_State* lua) {
 }
 
 int reply_table(lua_State* lua, Bytes field, Bytes text) {
-  push(lua, text);
-  wrap_in_table(lua, field);
+  push_wrapped(lua, field, text);
   return 1;
 }
 
@@ -113,6 +112,7 @@ void set_numbers(lua_State* lua, std::initializer_list<std::pair<const char*, in
 void add_redis_basics(lua_State* lua) {
   set_functions(lua, {{"log", redis_log}});
   set_numbers(lua, {{"LOG_DEBUG", 0}, {"LOG_VERBOSE", 1}, {"LOG_NOTICE", 2}, {"LOG_WARNING", 3}});
+  static_assert(kRedisVersion == "7.4.0");
   set_numbers(lua, {{"REDIS_VERSION_NUM", 0x070400}});
   push(lua, kRedisVersion);
   lua_setfield(lua, -2, "REDIS_VERSION");

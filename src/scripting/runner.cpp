@@ -44,7 +44,7 @@ NumberText spell_number(double number) {
 
 Words next_script_keys(Call& call, Bytes not_a_number) {
   const int64_t count = call.args.next_integer(not_a_number);
-  if (count > static_cast<int64_t>(call.args.left())) refuse(errors::kTooManyScriptKeys);
+  if (count > static_cast<int64_t>(call.args.left())) refuse(errors::kTooFewKeys);
   if (count < 0) refuse(errors::kNegativeScriptKeys);
   return call.args.next_words(count);
 }
@@ -110,7 +110,7 @@ void ScriptRunner::end_run() {
 }
 
 bool ScriptRunner::load(LuaVm& vm, Millis timeout) {
-  if (timeout > 0) next_check_ = read_ticks() + timeout * ticks_per_milli_;
+  next_check_ = read_ticks() + timeout * ticks_per_milli_;
   const bool has_succeeded = vm.call(0, memory_limit());
   next_check_ = UINT64_MAX;
   stop_reason_ = {};
@@ -179,8 +179,7 @@ bool ScriptRunner::call_command(lua_State* lua) {
   check_in(lua);
   Words words;
   if (const Bytes error = read_request(lua, words); !error.empty()) {
-    lua::push(lua, error);
-    lua::wrap_in_table(lua, "err");
+    lua::push_wrapped(lua, "err", error);
     return false;
   }
   const CommandEntry* command = services_.commands.resolve(words);

@@ -2,6 +2,7 @@
 
 #include <openssl/evp.h>
 
+#include "septet/base/hex.h"
 #include "septet/base/words.h"
 #include "septet/commands/command.h"
 
@@ -36,13 +37,7 @@ std::string sha1_hex(Bytes text) {
   static const EVP_MD* const algorithm = EVP_MD_fetch(nullptr, "SHA1", nullptr);
   std::array<unsigned char, 20> digest{};
   EVP_Digest(text.data(), text.size(), digest.data(), nullptr, algorithm, nullptr);
-  constexpr Bytes kDigits = "0123456789abcdef";
-  std::string hex(2 * digest.size(), '0');
-  for (size_t i = 0; i < digest.size(); ++i) {
-    hex[2 * i] = kDigits[digest[i] >> 4];
-    hex[2 * i + 1] = kDigits[digest[i] & 15];
-  }
-  return hex;
+  return to_hex(digest);
 }
 
 }  // namespace septet

@@ -39,8 +39,7 @@ const Script& ScriptCache::add(Bytes source, bool is_evictable) {
   const std::string sha = sha1_hex(source);
   if (Entry* entry = find(sha)) {
     if (entry->place && !is_evictable) by_use_.erase(*std::exchange(entry->place, std::nullopt));
-    if (entry->place) by_use_.splice(by_use_.end(), by_use_, *entry->place);
-    return entry->script;
+    return mark_used(*entry);
   }
   const auto [flags, code] = read_shebang(source);
   lua_State* lua = vm().state();
@@ -70,9 +69,12 @@ const Script* ScriptCache::peek(Bytes sha) {
 
 const Script* ScriptCache::use(Bytes sha) {
   const Entry* entry = find(sha);
-  if (entry == nullptr) return nullptr;
-  if (entry->place) by_use_.splice(by_use_.end(), by_use_, *entry->place);
-  return &entry->script;
+  return entry == nullptr ? nullptr : &mark_used(*entry);
+}
+
+const Script& ScriptCache::mark_used(const Entry& entry) {
+  if (entry.place) by_use_.splice(by_use_.end(), by_use_, *entry.place);
+  return entry.script;
 }
 
 void ScriptCache::clear() {

@@ -32,11 +32,9 @@ void persist_functions(Persistence& persistence, FunctionStore& store) {
     return sources;
   };
   persistence.load_function = [&store](Bytes code) {
-    // Far above FUNCTION LOAD's limit, so that a slow machine loads what a quick one saved.
-    constexpr Millis kTimeout = 30'000;
     try {
       std::vector<Library> libraries;
-      libraries.push_back(store.compile(code, kTimeout));
+      libraries.push_back(store.compile(code, LibrarySource::kSaved));
       store.install(std::move(libraries), FunctionStore::Policy::kReplace);
     } catch (const CommandError& error) {
       throw rdb::FormatError("a library of functions fails with " + quote(error.what()));

@@ -63,7 +63,7 @@ void Tracking::shrink(Budget& budget) {
 
 void Tracking::key_changed(Database& /*db*/, const Key& key, Event event) {
   // A client knows what it wrote, but not that its command made a key or a field expire.
-  const bool is_servers_doing = event.kind == kEvictedEvent || event.name.ends_with("expired");
+  const bool is_servers_doing = event.kind == kEvictedEvent || event.kind == kExpiredEvent || event.is_field_expiry;
   const uint64_t writer = clients_.running() == nullptr || is_servers_doing ? 0 : clients_.running()->id;
   gather(key.name, writer);
   if (Readers::Row* row = readers_->find(key)) invalidate(*row, writer);

@@ -8,12 +8,13 @@
 #include <array>
 
 #include "septet/base/errors/access.h"
+#include "septet/base/hex.h"
 
 namespace septet {
 namespace {
 
 constexpr size_t kPasswordHashSize = 2 * SHA256_DIGEST_LENGTH;
-constexpr Bytes kLowerHexDigits = "0123456789abcdef";
+
 constexpr Bytes kPasswordRuleMarks = "><#!";
 
 // A rule as an error may show it: up to the first mark of a password.
@@ -34,9 +35,7 @@ std::string hash_password(Bytes password) {
   if (SHA256(reinterpret_cast<const unsigned char*>(password.data()), password.size(), digest.data()) == nullptr) {
     throw std::runtime_error("OpenSSL offers no SHA-256");
   }
-  std::string hash;
-  for (const unsigned char byte : digest) hash += {kLowerHexDigits[byte >> 4], kLowerHexDigits[byte & 15]};
-  return hash;
+  return to_hex(digest);
 }
 
 std::vector<Bytes> split_rules(Bytes line) {
@@ -91,7 +90,7 @@ void User::apply_rule(Bytes rule, const RuleContext& context) {
 void User::apply_password_rule(Bytes rule) {
   const bool is_hashed = rule[0] == '#' || rule[0] == '!';
   const std::string hash = is_hashed ? std::string(rule.substr(1)) : hash_password(rule.substr(1));
-  if (hash.size() != kPasswordHashSize || hash.find_first_not_of(kLowerHexDigits) != Bytes::npos) {
+  if (hash.size() != kPasswordHashSize || hash.find_first_not_of(kHexDigits) != Bytes::npos) {
     throw RuleError(errors::kBadPasswordHash);
   }
   if (rule[0] == '<' || rule[0] == '!') {

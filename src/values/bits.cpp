@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <bit>
 
+#include "septet/values/byte_lanes.h"
+
 namespace septet::bits {
 namespace {
 
 // Two words at once. Every 64-bit x86 and ARM has registers for it, so it needs no compiler flag.
 using Lanes = uint64_t __attribute__((vector_size(16)));
-
-constexpr uint64_t each_byte(uint8_t byte) { return byte * uint64_t{0x0101010101010101}; }
 
 uint8_t byte_at(Bytes text, size_t index) { return static_cast<uint8_t>(text[index]); }
 
@@ -27,7 +27,6 @@ uint64_t count_ones(Bytes text) {
   // A nibble can sum three vectors, and a byte ten such sums, before it would overflow.
   constexpr size_t kStep = 3 * sizeof(Lanes);
   constexpr size_t kStepsPerSum = 10;
-  constexpr uint64_t kEvenBytes = 0x00ff00ff00ff00ff;
   const char* at = text.data();
   uint64_t total = 0;
   for (size_t steps = text.size() / kStep; steps > 0;) {
@@ -37,8 +36,7 @@ uint64_t count_ones(Bytes text) {
                         ones_per_nibble(load<Lanes>(at + 2 * sizeof(Lanes)));
       per_byte += (sum & each_byte(0x0f)) + (sum >> 4 & each_byte(0x0f));
     }
-    const Lanes per_pair = (per_byte & kEvenBytes) + (per_byte >> 8 & kEvenBytes);
-    total += (per_pair[0] + per_pair[1]) * 0x0001000100010001 >> 48;
+    total += sum_of_bytes(per_byte[0]) + sum_of_bytes(per_byte[1]);
   }
   const char* end = text.data() + text.size();
   for (; end - at >= 8; at += 8) total += std::popcount(load<uint64_t>(at));

@@ -4,14 +4,13 @@
 
 #include "septet/base/error.h"
 #include "septet/base/errors/hyperloglog.h"
+#include "septet/values/byte_lanes.h"
 
 namespace septet::hll {
 namespace {
 
 constexpr size_t kLongestValueRun = 4;
 constexpr size_t kLongestShortZeroRun = 64;
-
-constexpr uint64_t each_byte(uint8_t byte) { return uint64_t{0x0101010101010101} * byte; }
 
 // The run at `offset`, which starts with register `first`. Kinds alternate at random, so it selects and does not
 // branch.
@@ -30,9 +29,7 @@ Run read_run(Bytes sparse, size_t offset, size_t first) {
 // How many registers eight runs of one byte each cover.
 size_t total_length(uint64_t runs) {
   const uint64_t is_value = (runs >> 7) & each_byte(1);
-  const uint64_t lengths = runs & (each_byte(63) ^ (is_value * 60));
-  const uint64_t pairs = (lengths + (lengths >> 8)) & 0x00ff00ff00ff00ff;
-  return ((pairs * 0x0001000100010001) >> 48) + 8;
+  return sum_of_bytes(runs & (each_byte(63) ^ (is_value * 60))) + 8;
 }
 
 void append_run(std::string& out, uint8_t value, size_t length) {

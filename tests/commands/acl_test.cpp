@@ -93,7 +93,9 @@ TEST_F(AclTest, RulesHoldForCommandsThatAreRegisteredLater) {
 
 TEST_F(AclTest, RulesMayNameCommandsThatOnlyRedisHas) {
   EXPECT_EQ(run("ACL SETUSER u +@all -asking -module|load +cluster|info -debug|segfault"), kOk);
-  EXPECT_THAT(run("ACL SETUSER u -flushal"), testing::EndsWith(std::string(errors::kUnknownRuleName)));
+  for (const std::string rule : {"-flushal", "-xgroup|destory", "-xinfo|straem"}) {
+    EXPECT_THAT(run("ACL SETUSER u " + rule), testing::EndsWith(std::string(errors::kUnknownRuleName)));
+  }
 }
 
 TEST_F(AclTest, KeysNeedTheRightThatTheCommandUses) {

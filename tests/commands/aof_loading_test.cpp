@@ -182,5 +182,22 @@ TEST_F(AofLoadingTest, FixtureOfTheFirstVersionLoads) {
   EXPECT_EQ(server.run("GET other"), "1");
 }
 
+TEST_F(AofLoadingTest, SortNeedsNoRightsAndSeesFieldsThatHaveFallenDueSince) {
+  const TempFolder folder;
+  folder.write("appendonly.aof", commands({"RPUSH ids 1", "HSET h1 f v", "HPEXPIREAT h1 5 FIELDS 1 f",
+                                           "SORT ids BY w* GET h*->f STORE out"}));
+  Settings settings = settings_in(folder);
+  settings.users = {{"default", "on", "nopass", "~out", "+@all"}};
+  EXPECT_EQ(RestartedServer(settings, clock_.now()).run("LRANGE out 0 -1"), "[v]");
+}
+
+TEST_F(AofLoadingTest, FieldKeepsADeadlineBeyondWhatClientsMaySet) {
+  const TempFolder folder;
+  folder.write("appendonly.aof", commands({"HSET h f 1", "HPEXPIREAT h 9223372036854775807 FIELDS 1 f"}));
+  RestartedServer server = start_in(folder);
+  EXPECT_EQ(server.run("HEXPIRETIME h FIELDS 1 f"), "[:9223372036854776]");
+  EXPECT_THAT(server.run("HPEXPIREAT h 9223372036854775807 FIELDS 1 f"), HasSubstr("invalid expire time"));
+}
+
 }  // namespace
 }  // namespace septet

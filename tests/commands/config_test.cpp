@@ -77,7 +77,9 @@ TEST_F(ConfigTest, RewriteNeedsAFile) {
 
 class RenamedCommandTest : public CommandTest {
  protected:
-  RenamedCommandTest() : CommandTest(renaming({{"FLUSHALL", ""}, {"config", "Hush{"}, {"echo", "config"}})) {}
+  RenamedCommandTest()
+      : CommandTest(renaming(
+            {{"FLUSHALL", ""}, {"config", "Hush{"}, {"echo", "config"}, {"auth", "login"}, {"blpop", "await"}})) {}
 
   static Settings renaming(std::vector<ConfigLine> lines) {
     Settings settings;
@@ -96,6 +98,24 @@ TEST_F(RenamedCommandTest, AnswersOnlyToItsNewName) {
   run("HUSH{ GET port");
   EXPECT_EQ(run("EXEC"), "[[port, 6379]]");
   EXPECT_EQ(services().commands.find_full_name("config|get")->parent, services().commands.find("hush{"));
+}
+
+TEST_F(RenamedCommandTest, LogsStillHideItsSecrets) {
+  TestClient& monitor = connect();
+  monitor.run("MONITOR");
+  run("HUSH{ SET slowlog-log-slower-than 0 requirepass secret");
+  run("LOGIN secret");
+  EXPECT_THAT(monitor.read(), testing::EndsWith(R"x("LOGIN" "(redacted)")x"));
+  const std::string logged = run("SLOWLOG GET");
+  EXPECT_THAT(logged, testing::HasSubstr("requirepass, (redacted)"));
+  EXPECT_THAT(logged, testing::Not(testing::HasSubstr("secret")));
+}
+
+TEST_F(RenamedCommandTest, WaitThatTimesOutIsCounted) {
+  run("AWAIT list 1");
+  advance(2s);
+  EXPECT_EQ(client_.read(), kNullArray);
+  EXPECT_THAT(info("cmdstat_blpop"), testing::StartsWith("calls=1,"));
 }
 
 TEST_F(RenamedCommandTest, MisspeltOrTakenNameStopsTheStart) {

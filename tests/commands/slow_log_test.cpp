@@ -1,6 +1,7 @@
 #include "septet/commands/slow_log.h"
 
 #include "septet/base/errors/monitoring.h"
+#include "septet/commands/command_table.h"
 #include "septet/commands/redaction.h"
 #include "support/command_test.h"
 
@@ -12,7 +13,8 @@ std::string redacted_line(Bytes line) {
   std::vector<Word> words(texts.size());
   for (size_t i = 0; i < texts.size(); ++i) words[i].text = texts[i];
   std::string shown;
-  for (const Bytes word : redact(words)) shown.append(shown.empty() ? "" : " ").append(word == kRedacted ? "?" : word);
+  for (const Bytes word : redact(CommandTable(), words))
+    shown.append(shown.empty() ? "" : " ").append(word == kRedacted ? "?" : word);
   return shown;
 }
 

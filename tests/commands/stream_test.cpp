@@ -212,5 +212,14 @@ TEST_F(StreamTest, KeysFollowTheStreamsOption) {
   EXPECT_TRUE(run("XREAD STREAMS a b 0 0").starts_with("-NOPERM"));
 }
 
+using StreamSavingTest = CommandTest;
+
+TEST_F(StreamSavingTest, DeliveringAgainCountsTowardsTheSaveRules) {
+  for (const Bytes line : {"XADD s 1 f v", "XGROUP CREATE s g 0", "XREADGROUP GROUP g c STREAMS s >"}) run(line);
+  const int before = std::stoi(info("rdb_changes_since_last_save"));
+  run("XREADGROUP GROUP g c STREAMS s 0");
+  EXPECT_EQ(std::stoi(info("rdb_changes_since_last_save")), before + 1);
+}
+
 }  // namespace
 }  // namespace septet

@@ -1,4 +1,5 @@
 #include "scripting/fixture.h"
+#include "septet/keyspace/keyspace.h"
 
 namespace septet {
 namespace {
@@ -71,6 +72,24 @@ TEST_F(FunctionTest, FailedLoadChangesNothing) {
 TEST_F(FunctionTest, CannotRegisterWhileItRuns) {
   load("lib", "local early = redis early.register_function('f', function() early.register_function('g', error) end)");
   EXPECT_THAT(run("FCALL f 0"), StartsWith(error(errors::kRegisterOutsideLoad)));
+}
+
+TEST_F(FunctionTest, ReplayedLibraryMayTakeLongerThanAClientsOwn) {
+  const auto load_counting_to = [&](int64_t count) {
+    return run_words({"FUNCTION", "LOAD", "REPLACE",
+                      "#!lua name=slow\nfor i = 1, " + std::to_string(count) +
+                          " do end redis.register_function('f', function() end)"});
+  };
+  int64_t count = 1 << 24;
+  while (load_counting_to(count) == "slow") count *= 2;
+  services().keyspace.set_replaying(true);
+  EXPECT_EQ(load_counting_to(count), "slow");
+}
+
+TEST_F(FunctionTest, AccessRulesRefuseAMisspeltSubcommand) {
+  EXPECT_EQ(run("ACL SETUSER u +@all -function|flush -script|show"), kOk);
+  EXPECT_THAT(run("ACL SETUSER u -function|flsuh"), HasSubstr("Unknown command"));
+  EXPECT_THAT(run("ACL SETUSER u -script|flsuh"), HasSubstr("Unknown command"));
 }
 
 }  // namespace

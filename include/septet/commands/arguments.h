@@ -51,6 +51,12 @@ class Arguments {
   int64_t next_integer(Bytes error = errors::kNotInteger) { return to_integer(next(), error); }
   // Without an `error`, Redis's texts for a bad number and for one out of range.
   int64_t next_integer_between(int64_t low, int64_t high, Bytes error = {});
+  // `if_below` is only for a number that is too small.
+  int64_t next_integer_from(int64_t low, Bytes if_below) {
+    const int64_t value = next_integer();
+    if (value < low) refuse(if_below);
+    return value;
+  }
   // Zero or more.
   int64_t next_count(Bytes error = errors::kNotPositive) { return next_integer_between(0, INT64_MAX, error); }
   double next_double(Bytes error = errors::kNotFloat) { return to_double(next(), error); }

@@ -25,6 +25,14 @@ std::optional<TimeForm> take_time_form(Arguments& args);
 // The deadline in absolute milliseconds, which may be past or negative. Refuses an overflow.
 Millis to_deadline(const Call& call, int64_t amount, TimeForm form);
 
+enum class Rounding : bool { kNearest, kUp };
+
+// The reverse, for a deadline that has not passed.
+int64_t from_deadline(const Call& call, Millis deadline, TimeForm form, Rounding rounding = Rounding::kNearest);
+
+// The end of a wait of `millis`, or kNever for 0. Refuses what is negative or overflows.
+Millis to_wait_deadline(const Call& call, int64_t millis);
+
 // For SET and its kin, where the amount must be positive.
 Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form);
 

@@ -9,7 +9,7 @@ namespace septet {
 
 // Counts a blocked client's command when its wait ends with no further run: by timeout or CLIENT UNBLOCK.
 inline void count_ended_wait(Services& services, const Client& client, bool has_failed) {
-  const CommandEntry* command = services.commands.find(client.last_command);
+  const CommandEntry* command = services.commands.find_full_name(client.last_command);
   if (command == nullptr) return;
   ++services.stats.commands;
   ++command->stats.calls;

@@ -9,7 +9,7 @@
 
 namespace septet {
 
-struct Client;
+struct Call;
 
 // The latest commands that took slowlog-log-slower-than or longer, shortened and without secrets.
 class SlowLog {
@@ -26,7 +26,7 @@ class SlowLog {
   SlowLog(const Clock& clock, const Config& config) : clock_(clock), config_(config) {}
 
   // Ignores a command under the threshold.
-  void record(const Client& client, Words words, int64_t micros);
+  void record(const Call& call, int64_t micros);
   void clear() { entries_.clear(); }
 
   // Newest first. Drops those that a lowered slowlog-max-len has no room for.

@@ -12,7 +12,7 @@ struct Client;
 // ACL SETUSER: all of the rules, or none. Throws RuleError.
 void change_user(Services& services, Bytes name, std::span<const Bytes> rules, Client& caller);
 // Not the default user.
-void delete_user(Services& services, const User& user, Client& caller);
+void delete_user(Services& services, const User& user, const Client* caller);
 // `users` has a default user.
 void replace_users(Services& services, const UsersByName& users, Client* caller);
 // As requirepass does.

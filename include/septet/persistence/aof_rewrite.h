@@ -28,7 +28,6 @@ class AofRewrite {
   // Blocks until it is over.
   void complete();
 
-  Kind kind() const { return kind_; }
   // Empty unless it has failed.
   const std::string& failure() const { return failure_; }
 

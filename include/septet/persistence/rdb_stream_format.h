@@ -6,8 +6,9 @@
 //
 //   stream     | count | raw ID as a string, node ... | size | last ID | (19) first ID, max deleted ID, entries added |
 //              | count | group ... |
-//   group      | name | last ID | (19) entries read | count | raw ID, time: 8 B, deliveries ... | count | consumer ...
-//   | consumer   | name | seen: 8 B | (21) active: 8 B | count | raw ID ... |
+//   group      | name | last ID | (19) entries read | count | raw ID, time: 8 B, deliveries ... |
+//              | count | consumer ... |
+//   consumer   | name | seen: 8 B | (21) active: 8 B | count | raw ID ... |
 //
 // A node is a listpack, whose IDs are differences from the one before the node:
 //

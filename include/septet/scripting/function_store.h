@@ -21,6 +21,10 @@ struct Library {
   std::map<std::string, LibraryFunction> functions;  // by name in lower case
 };
 
+// A client's library has 500 ms to load. One that was accepted before, here or on a primary, has far longer,
+// so that a slow machine loads what a quick one saved.
+enum class LibrarySource : bool { kClient, kSaved };
+
 // The libraries of FUNCTION LOAD, with the VM that they share.
 class FunctionStore {
  public:
@@ -29,9 +33,9 @@ class FunctionStore {
 
   FunctionStore(ScriptRunner& runner, size_t& heap_bytes) : runner_(runner), heap_bytes_(heap_bytes) {}
 
-  // Runs a library's code, for at most `timeout` unless that is 0. Refuses a library that has errors.
+  // Runs a library's code. Refuses a library that has errors, or takes too long.
   // Install or drop the result before the next clear().
-  Library compile(Bytes source, Millis timeout);
+  Library compile(Bytes source, LibrarySource from);
   // Takes all of them, or refuses and changes nothing.
   void install(std::vector<Library> libraries, Policy policy);
   // False if there is no such library.

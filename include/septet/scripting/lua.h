@@ -36,6 +36,9 @@ int push_raw_field(lua_State* lua, int table, Bytes name);
 // Replaces the value on top with {name = value}.
 void wrap_in_table(lua_State* lua, Bytes name);
 
+// Pushes {name = text}.
+void push_wrapped(lua_State* lua, Bytes name, Bytes text);
+
 // Raises {err = text}, which reaches the client as it is. `text` starts with its code.
 [[noreturn]] void raise_reply(lua_State* lua, Bytes text);
 // Raises a string, after the place of the script's call.

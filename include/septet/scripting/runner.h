@@ -33,7 +33,7 @@ class ScriptRunner {
   // The script's arguments are those left in `call`. Replies.
   void run(Call& call, LuaVm& vm, const Script& script, Words keys);
 
-  // Calls the function on top as LuaVm::call does, for a library. It fails after `timeout`, unless that is 0.
+  // Calls the function on top as LuaVm::call does, for a library. It fails after `timeout`.
   bool load(LuaVm& vm, Millis timeout);
 
   // Null between scripts.

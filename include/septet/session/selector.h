@@ -57,7 +57,6 @@ class Selector {
   bool allows_every_key(uint8_t rights) const;
   // A pattern is allowed only if a rule spells it exactly.
   bool allows_channel(Bytes channel, bool is_pattern) const;
-  bool allows_every_channel() const { return all_channels_; }
   bool allows_everything() const { return all_commands_ && command_rules_.empty() && all_keys_ && all_channels_; }
 
   // As rules that apply() takes, joined by spaces.

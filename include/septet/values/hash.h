@@ -63,12 +63,9 @@ class HashView {
 // Commands go through FieldWriter, which expires fields.
 class Hash {
  public:
-  using View = HashView;
-  static constexpr Type kType = Type::kHash;
-
   Hash(ObjectEditor& editor, const PackingLimits& limits) : editor_(editor), limits_(limits) {}
 
-  View view() const { return View(editor_.object()); }
+  HashView view() const { return HashView(editor_.object()); }
 
   // Replaces all that the field had, and returns whether it is new. Neither text is part of this hash.
   bool set(const Key& name, Bytes value, FieldMarks marks = {});
@@ -86,14 +83,6 @@ class Hash {
 
   ObjectEditor& editor_;
   const PackingLimits& limits_;
-};
-
-// TairHash's type: the same hash, under commands that also give its fields versions.
-class ExHash : public Hash {
- public:
-  static constexpr Type kType = Type::kExHash;
-
-  using Hash::Hash;
 };
 
 // The earliest deadline of a field in this object, which may be of any type, or kNoDeadline.

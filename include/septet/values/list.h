@@ -17,7 +17,6 @@ class ListView {
  public:
   explicit ListView(const ValkeyObject& object) : object_(&object) {}
 
-  const ValkeyObject& object() const { return *object_; }
   size_t size() const { return object_->is_structure() ? chunks().size() : packed().count; }
 
   // `index` is below size(). Valid until the next call, or until the list changes.

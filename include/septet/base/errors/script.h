@@ -6,7 +6,6 @@ namespace septet::errors {
 
 constexpr Bytes kNoSuchScript = "NOSCRIPT No matching script. Please use EVAL.";
 constexpr Bytes kNegativeScriptKeys = "ERR Number of keys can't be negative";
-constexpr Bytes kTooManyScriptKeys = "ERR Number of keys can't be greater than number of args";
 constexpr Bytes kScriptNotCompiled = "ERR Error compiling script (new function): {}";
 constexpr Bytes kBadShebang = "ERR Invalid script shebang";
 constexpr Bytes kBadShebangWords = "ERR Invalid engine in script shebang";
@@ -59,7 +58,6 @@ constexpr Bytes kBadFunctionKeyCount = "ERR Bad number of keys provided";
 constexpr Bytes kFunctionLoadOption = "ERR Unknown option given: {}";
 constexpr Bytes kFunctionListOption = "ERR Unknown argument {}";
 constexpr Bytes kNoLibraryPattern = "ERR library name argument was not given";
-constexpr Bytes kFunctionSyntax = "ERR unknown subcommand or wrong number of arguments for '{}'. Try FUNCTION HELP.";
 constexpr Bytes kRestorePolicy = "ERR Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.";
 constexpr Bytes kFunctionPayloadFooter = "ERR payload version or checksum are wrong";
 constexpr Bytes kFunctionPayloadType = "ERR given type is not a function";

@@ -28,7 +28,6 @@ constexpr Bytes kXsetidBelowTop = "ERR The ID specified in XSETID is smaller tha
 constexpr Bytes kXsetidAddedTooFew =
     "ERR The entries_added specified in XSETID is smaller than the target stream length";
 
-constexpr Bytes kXreadTimeoutNotInteger = "ERR timeout is not an integer or out of range";
 constexpr Bytes kXreadUnbalanced =
     "ERR Unbalanced '{}' list of streams: for each stream key an ID or '{}' must be specified.";
 constexpr Bytes kXreadGroupOption = "ERR The {} option is only supported by XREADGROUP. You called XREAD instead.";
