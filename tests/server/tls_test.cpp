@@ -1,3 +1,5 @@
+#include <openssl/err.h>
+
 #include <filesystem>
 
 #include "server/fixture.h"
@@ -226,11 +228,17 @@ TEST_F(TlsTest, ProtocolsAndCiphersFollowTheirSettings) {
 }
 
 TEST_F(TlsTest, DhParametersComeFromTheirFile) {
+  const std::string cipher = "DHE-RSA-AES128-GCM-SHA256";
+  const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> probe(SSL_CTX_new(TLS_client_method()), SSL_CTX_free);
+  if (SSL_CTX_set_cipher_list(probe.get(), cipher.c_str()) != 1) {
+    ERR_clear_error();
+    GTEST_SKIP() << "this build of OpenSSL has no " << cipher;
+  }
   openssl({"req", "-x509", "-newkey", "rsa:2048", "-noenc", "-subj", "/CN=rsa", "-out", path("server.crt"), "-keyout",
            path("server.key")});
   openssl({"genpkey", "-genparam", "-algorithm", "DH", "-pkeyopt", "group:ffdhe3072", "-out", path("dh.pem")});
   start({"--tls-auth-clients", "no", "--tls-dh-params-file", path("dh.pem")});
-  const TlsClient client(port_, {.newest_version = TLS1_2_VERSION, .ciphers = "DHE-RSA-AES128-GCM-SHA256"});
+  const TlsClient client(port_, {.newest_version = TLS1_2_VERSION, .ciphers = cipher});
   EVP_PKEY* key = nullptr;
   ASSERT_EQ(SSL_get_peer_tmp_key(client.session(), &key), 1);
   EXPECT_EQ(EVP_PKEY_get_bits(key), 3072);
