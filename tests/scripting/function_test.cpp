@@ -82,7 +82,7 @@ TEST_F(FunctionTest, ReplayedLibraryMayTakeLongerThanAClientsOwn) {
   };
   int64_t count = 1 << 24;
   while (load_counting_to(count) == "slow") count *= 2;
-  services().keyspace.set_replaying(true);
+  const Keyspace::Replay replay(services().keyspace);
   EXPECT_EQ(load_counting_to(count), "slow");
 }
 
