@@ -37,8 +37,8 @@ class CopyTest : public testing::TestWithParam<Pairing> {
     EXPECT_THAT(replica_.run("KEYS *"), testing::AnyOf("[earlier]", "[]", testing::StartsWith("LOADING")));
   }
 
-  Node primary_{{GetParam().transfer, "repl-backlog-size 16mb"}, GetParam().primary};
-  Node replica_{{}, GetParam().replica};
+  Instance primary_{{GetParam().transfer, "repl-backlog-size 16mb"}, GetParam().primary};
+  Instance replica_{{}, GetParam().replica};
   Link link_{primary_.port()};
   Workload workload_{primary_, replica_};
 };
@@ -78,7 +78,7 @@ TEST_P(CopyTest, FullSyncUnderWritesAndThenTheStream) {
 
 TEST_P(CopyTest, CutLinkResumesFromTheBacklogWhileThatReaches) {
   ASSERT_NO_FATAL_FAILURE(attach());
-  Random random(1);
+  Random random(chosen_seed());
   for (int cut = 0; cut < 8; ++cut) {
     link_.cut_after(1 + random.below(3000));  // mostly inside a command, and often inside a transaction
     ASSERT_TRUE(eventually([&] {

@@ -44,7 +44,7 @@ void wait_until_served(int port, Process& process) {
 
 class Sentinel {
  public:
-  explicit Sentinel(const Node& primary) : process_({"redis-sentinel", write_config(primary)}) {
+  explicit Sentinel(const Instance& primary) : process_({"redis-sentinel", write_config(primary)}) {
     wait_until_served(port_.number(), process_);
     // Its periods, which no file can set. It pauses for the last after the machine has stalled.
     EXPECT_EQ(run("SENTINEL DEBUG info-period 200 ping-period 100 ask-period 100 publish-period 200 tilt-period 1000"),
@@ -59,7 +59,7 @@ class Sentinel {
   bool sees_all() const { return run("INFO sentinel").find("slaves=2,sentinels=3") != std::string::npos; }
 
  private:
-  std::string write_config(const Node& primary) const {
+  std::string write_config(const Instance& primary) const {
     return folder_.write("sentinel.conf", example_file("sentinel.conf", {{"port 26379", "port " + port_.text()},
                                                                          {" 6379 ", " " + primary.port_text() + " "},
                                                                          {"septet 5000", "septet 1000"},
@@ -82,19 +82,19 @@ Arguments confirmed_keys(const Process& client, const std::string& port = "") {
 }
 
 // Sentinel closes the connections of all clients of a server whose role it changes.
-std::string ask_anew(const Node& node, const std::string& field) {
+std::string ask_anew(const Instance& server, const std::string& field) {
   try {
-    return info_field(HiredisClient(node.port()).call({"INFO"}), field);
+    return info_field(HiredisClient(server.port()).call({"INFO"}), field);
   } catch (const std::runtime_error&) {
     return "";
   }
 }
 
 TEST(SentinelTest, PromotesAReplicaAndBringsBackTheOldPrimary) {
-  Node old_primary;
-  Node one;
-  Node other;
-  for (Node* replica : {&one, &other}) {
+  Instance old_primary;
+  Instance one;
+  Instance other;
+  for (Instance* replica : {&one, &other}) {
     replica->follow(old_primary.port());
     replica->order("CONFIG REWRITE");
     ASSERT_TRUE(catches_up(*replica, old_primary));
@@ -108,10 +108,12 @@ TEST(SentinelTest, PromotesAReplicaAndBringsBackTheOldPrimary) {
       << client.output();
 
   old_primary.kill();
-  const auto has_taken_writes = [&](const Node& node) { return confirmed_keys(client, node.port_text()).size() >= 10; };
+  const auto has_taken_writes = [&](const Instance& server) {
+    return confirmed_keys(client, server.port_text()).size() >= 10;
+  };
   ASSERT_TRUE(eventually([&] { return has_taken_writes(one) || has_taken_writes(other); })) << client.output();
-  Node& primary = has_taken_writes(one) ? one : other;
-  Node& replica = has_taken_writes(one) ? other : one;
+  Instance& primary = has_taken_writes(one) ? one : other;
+  Instance& replica = has_taken_writes(one) ? other : one;
 
   old_primary.start();
   ASSERT_TRUE(eventually([&] { return ask_anew(old_primary, "master_link_status") == "up"; }));
@@ -121,7 +123,7 @@ TEST(SentinelTest, PromotesAReplicaAndBringsBackTheOldPrimary) {
     EXPECT_EQ(sentinel.run("SENTINEL GET-MASTER-ADDR-BY-NAME septet"), "[127.0.0.1, " + primary.port_text() + "]");
   }
   sentinels.clear();
-  for (Node* node : {&old_primary, &one, &other}) node->reconnect();
+  for (Instance* server : {&old_primary, &one, &other}) server->reconnect();
 
   for (const std::string& key : confirmed_keys(client)) EXPECT_EQ("key:" + primary.run("GET " + key), key);
   EXPECT_TRUE(becomes_copy_of(replica, primary));
@@ -147,7 +149,7 @@ class TwemproxyTest : public testing::Test {
   // Each server must have a share.
   int64_t count_keys(const std::string& pattern) {
     int64_t total = 0;
-    for (Node& shard : shards_) {
+    for (Instance& shard : shards_) {
       const int64_t share = std::stoll(shard.run("EVAL \"return #redis.call('KEYS', ARGV[1])\" 0 " + pattern));
       EXPECT_GT(share, 0);
       total += share;
@@ -155,7 +157,7 @@ class TwemproxyTest : public testing::Test {
     return total;
   }
 
-  std::array<Node, 3> shards_{Node(), Node(), Node()};
+  std::array<Instance, 3> shards_{Instance(), Instance(), Instance()};
   const TempFolder folder_;
   const ReservedPort port_;
   const ReservedPort stats_port_;
@@ -185,10 +187,10 @@ class RemoteBackupTest : public testing::Test {
   DataSet fetch_and_load(const std::string& option) {
     Process cli({"redis-cli", "-h", "127.0.0.1", "-p", server_.port_text(), option, folder_.path_of("dump.rdb")});
     EXPECT_EQ(cli.wait(), 0) << cli.output();
-    return Node({"dir " + quote(folder_.path())}, redis_program()).data(Dialect::kRedis70);
+    return Instance({"dir " + quote(folder_.path())}, redis_program()).data(Dialect::kRedis70);
   }
 
-  Node server_;
+  Instance server_;
   const TempFolder folder_;
 };
 

@@ -16,8 +16,8 @@ class PairTest : public testing::Test {
     ASSERT_EQ(primary_.run("WAIT 1 0"), "1");
   }
 
-  Node primary_;
-  Node replica_;
+  Instance primary_;
+  Instance replica_;
   Link link_{primary_.port()};
   Workload workload_{primary_, replica_};
 };

@@ -105,8 +105,8 @@ class StuckReplicaTest : public testing::Test {
     EXPECT_EQ(primary_.syncs(), "2 full, 0 partial");
   }
 
-  Node primary_{{"client-output-buffer-limit replica 4mb 0 0"}};
-  Node replica_;
+  Instance primary_{{"client-output-buffer-limit replica 4mb 0 0", "rdbcompression no"}};
+  Instance replica_;
   Link link_{primary_.port()};
   int64_t usual_memory_ = 0;
 };
@@ -124,6 +124,17 @@ TEST_F(StuckReplicaTest, InAFullSyncIsDroppedThoughTheStreamIsSmall) {
   expect_drop_and_recovery();
 }
 
+TEST_F(StuckReplicaTest, InAFullSyncDoesNotHoldAScriptThatCannotWait) {
+  ASSERT_NO_FATAL_FAILURE(stall_in_full_sync());
+  EXPECT_EQ(
+      primary_.run(
+          "EVAL \"for _, key in ipairs(redis.call('KEYS', '*')) do redis.call('SETRANGE', key, 0, 'new') end\" 0"),
+      "(nil)");
+  EXPECT_LT(primary_.number("used_memory"), usual_memory_ + kKeys * kValueSize / 2);
+  link_.mend();
+  EXPECT_TRUE(becomes_copy_of(replica_, primary_));
+}
+
 TEST_F(StuckReplicaTest, InTheStreamIsDroppedAtItsOutputLimit) {
   replica_.follow(link_.port());
   ASSERT_TRUE(catches_up(replica_, primary_));
@@ -134,8 +145,8 @@ TEST_F(StuckReplicaTest, InTheStreamIsDroppedAtItsOutputLimit) {
 }
 
 TEST(SharedSnapshotTest, ReplicaThatAttachesDuringABackgroundSaveAndTheFileAreBothWhole) {
-  Node primary;
-  Node replica;
+  Instance primary;
+  Instance replica;
   Workload workload(primary, replica);
   workload.write(primary, 500);
   const std::string file = primary.folder().path_of("dump.rdb");
@@ -158,13 +169,13 @@ TEST(SharedSnapshotTest, ReplicaThatAttachesDuringABackgroundSaveAndTheFileAreBo
   }
   EXPECT_TRUE(becomes_copy_of(replica, primary));
   ASSERT_TRUE(eventually([&] { return std::filesystem::exists(file); }));
-  EXPECT_EQ(first_difference(saved, Node({"dir " + quote(primary.folder().path())}).data(primary.dialect())), "");
+  EXPECT_EQ(first_difference(saved, Instance({"dir " + quote(primary.folder().path())}).data(primary.dialect())), "");
 }
 
 TEST(SharedSnapshotTest, RewriteAndASecondReplicaOutwaitASlowFirstOne) {
-  Node primary;
-  Node slow;
-  Node second;
+  Instance primary;
+  Instance slow;
+  Instance second;
   Link link(primary.port());
   write_bulk(primary, 200, 100'000);
   link.stall_after(kMiB);

@@ -1,5 +1,8 @@
 // Chains of replicas, and roles that change hands.
 
+#include <array>
+#include <utility>
+
 #include "topology/pair.h"
 
 namespace septet {
@@ -24,9 +27,9 @@ class ChainTest : public testing::TestWithParam<std::string> {
     ASSERT_TRUE(becomes_copy_of(bottom_, top_));
   }
 
-  Node top_{{}, program(0)};
-  Node middle_{{}, program(1)};
-  Node bottom_{{}, program(2)};
+  Instance top_{{}, program(0)};
+  Instance middle_{{}, program(1)};
+  Instance bottom_{{}, program(2)};
   Link link_{top_.port()};
   Workload workload_{{.dialect = std::min({top_.dialect(), middle_.dialect(), bottom_.dialect()})}};
 };
@@ -120,7 +123,7 @@ TEST_F(FailoverTest, PicksAReplicaAndNeedsNoFullSync) {
 }
 
 TEST_F(FailoverTest, HoldsWritersUntilItsTargetHasCaughtUp) {
-  Node other;
+  Instance other;
   other.follow(primary_.port());
   ASSERT_TRUE(catches_up(other, primary_));
   leave_replica_behind();
@@ -180,10 +183,66 @@ TEST_F(FailoverTest, RefusesWhatItCannotDo) {
   EXPECT_EQ(primary_.run("FAILOVER"), "ERR FAILOVER requires connected replicas.");
 }
 
+// Three servers, whose roles and links change at random, and without waiting for the last change to take effect.
+class ShuffleTest : public testing::Test {
+ protected:
+  // A server refuses most commands while it loads.
+  void insist(size_t place, const std::string& line) {
+    EXPECT_TRUE(eventually([&] { return !servers_[place].run(line).starts_with("LOADING"); })) << line;
+  }
+
+  void follow(size_t place, size_t source) {
+    sources_[place] = source;
+    insist(place, "REPLICAOF 127.0.0.1 " + servers_[source].port_text());
+  }
+
+  void disturb() {
+    const size_t place = (primary_ + 1 + random_.below(2)) % 3;
+    const size_t other = 3 - primary_ - place;
+    switch (random_.below(6)) {
+      case 0:
+        return insist(place, "CLIENT KILL TYPE master");
+      case 1:
+        return insist(random_.below(3), random_.below(2) == 0 ? "BGSAVE SCHEDULE" : "BGREWRITEAOF");
+      case 2:
+        return follow(place, sources_[place] == primary_ && sources_[other] == primary_ ? other : primary_);
+      case 3:
+        insist(place, "REPLICAOF NO ONE");
+        return follow(std::exchange(primary_, place), place);
+      case 4:
+        servers_[place].kill();
+        return servers_[place].start({"--replicaof", "127.0.0.1", servers_[sources_[place]].port_text()});
+      default:
+        return insist(place, random_.below(2) == 0 ? "CONFIG SET appendonly yes" : "CONFIG SET appendonly no");
+    }
+  }
+
+  std::array<Instance, 3> servers_{Instance(), Instance(), Instance()};
+  std::array<size_t, 3> sources_{};
+  size_t primary_ = 0;
+  Workload workload_{servers_[0], servers_[1]};
+  Random random_{chosen_seed()};
+};
+
+TEST_F(ShuffleTest, AllEndUpWithThePrimarysData) {
+  follow(1, 0);
+  follow(2, 0);
+  for (int round = 0; round < 4; ++round) {
+    for (int step = 0; step < 5; ++step) {
+      workload_.write_on(servers_[primary_], 100);
+      disturb();
+    }
+    workload_.write(servers_[primary_], 100);
+    for (const size_t place : {primary_ + 1, primary_ + 2}) {
+      ASSERT_TRUE(becomes_copy_of(servers_[place % 3], servers_[primary_])) << "in round " << round;
+    }
+  }
+}
+
 // The steps of docs/replication.md.
 TEST(MigrationTest, FromRedisAndBackWithNoFullSyncButTheFirst) {
-  Node redis({}, redis_program());
-  Node ours;
+  Instance redis({}, redis_program());
+  Instance ours;
   Workload workload(redis, ours);
   workload.write_on(redis, 300);
   ours.follow(redis.port());

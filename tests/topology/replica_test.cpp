@@ -43,7 +43,7 @@ TEST_F(ReplicaTest, RefusesWritesHoweverTheyCome) {
 }
 
 TEST_F(ReplicaTest, WritableOneKeepsItsWritesToItself) {
-  Node next;
+  Instance next;
   next.follow(replica_.port());
   replica_.order("CONFIG SET replica-read-only no");
   ASSERT_TRUE(catches_up(next, primary_));

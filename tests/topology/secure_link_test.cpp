@@ -18,10 +18,10 @@ class SecureLinkTest : public testing::TestWithParam<std::pair<bool, bool>> {
     if (tool.wait() != 0) throw std::runtime_error(tool.output());
   }
 
-  void use_tls(Node& node, const std::string& own, const std::string& trusted, const std::string& more) {
-    node.order("CONFIG SET tls-cert-file " + quote(keys_.path_of(own + ".crt")) + " tls-key-file " +
-               quote(keys_.path_of(own + ".key")) + " tls-ca-cert-file " + quote(keys_.path_of(trusted + ".crt")) +
-               " " + more);
+  void use_tls(Instance& server, const std::string& own, const std::string& trusted, const std::string& more) {
+    server.order("CONFIG SET tls-cert-file " + quote(keys_.path_of(own + ".crt")) + " tls-key-file " +
+                 quote(keys_.path_of(own + ".key")) + " tls-ca-cert-file " + quote(keys_.path_of(trusted + ".crt")) +
+                 " " + more);
   }
 
   // The replica's attempt reaches the primary and gets no data. Leaves it a primary, so the next one starts at once.
@@ -34,8 +34,8 @@ class SecureLinkTest : public testing::TestWithParam<std::pair<bool, bool>> {
   }
 
   TempFolder keys_;
-  Node primary_{{}, program(GetParam().first)};
-  Node replica_{{}, program(GetParam().second)};
+  Instance primary_{{}, program(GetParam().first)};
+  Instance replica_{{}, program(GetParam().second)};
   Workload workload_{primary_, replica_};
 };
 

@@ -23,10 +23,10 @@ int soak_seconds() {
 // A field of INFO, read once a second.
 class Gauge {
  public:
-  Gauge(std::string owner, Node& node, std::string field)
-      : owner_(std::move(owner)), node_(node), field_(std::move(field)) {}
+  Gauge(std::string owner, Instance& server, std::string field)
+      : owner_(std::move(owner)), server_(server), field_(std::move(field)) {}
 
-  void read() { readings_.push_back(node_.number(field_)); }
+  void read() { readings_.push_back(server_.number(field_)); }
 
   // Compares the last quarter of the run with the second. Medians leave out the swings of saves and syncs.
   void expect_level() const {
@@ -46,7 +46,7 @@ class Gauge {
   }
 
   std::string owner_;
-  Node& node_;
+  Instance& server_;
   std::string field_;
   std::vector<int64_t> readings_;
 };
@@ -104,8 +104,8 @@ class SoakTest : public testing::Test {
     rusage own{};
     getrusage(RUSAGE_SELF, &own);
     auto cpu = static_cast<double>(own.ru_utime.tv_sec + own.ru_stime.tv_sec);
-    for (Node* node : {&primary_, &replica_})
-      cpu += std::stod(node->info("used_cpu_user")) + std::stod(node->info("used_cpu_sys"));
+    for (Instance* server : {&primary_, &replica_})
+      cpu += std::stod(server->info("used_cpu_user")) + std::stod(server->info("used_cpu_sys"));
     fmt::print("{} comparisons in {:.0f} s, on {:.0f}% of a core\n", comparisons_, seconds, 100 * cpu / seconds);
   }
 
@@ -113,8 +113,8 @@ class SoakTest : public testing::Test {
   const bool is_long_ = seconds_ >= 60;
   const int short_ttl_ = is_long_ ? 1000 : 20;
   const int64_t backlog_ = is_long_ ? 2 * kMiB : 256 * kKiB;
-  Node primary_{{"appendonly yes", "maxmemory-policy allkeys-lru", fmt::format("repl-backlog-size {}", backlog_)}};
-  Node replica_{{"appendonly yes"}};
+  Instance primary_{{"appendonly yes", "maxmemory-policy allkeys-lru", fmt::format("repl-backlog-size {}", backlog_)}};
+  Instance replica_{{"appendonly yes"}};
   Link link_{primary_.port()};
   Workload workload_{{.dialect = primary_.dialect(), .short_ttl = short_ttl_, .flushes = false}};
   Random random_{1};
@@ -159,7 +159,7 @@ TEST_F(SoakTest, DataStaysEqualAndMemoryLevel) {
   }
   EXPECT_GT(primary_.number("sync_full"), 1);
   for (const char* field : {"rdb_last_bgsave_status", "aof_last_bgrewrite_status", "aof_last_write_status"}) {
-    for (Node* node : {&primary_, &replica_}) EXPECT_EQ(node->info(field), "ok") << field;
+    for (Instance* server : {&primary_, &replica_}) EXPECT_EQ(server->info(field), "ok") << field;
   }
 
   // The AOF that all those rewrites left holds the same.

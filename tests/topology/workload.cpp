@@ -43,11 +43,6 @@ const std::vector<WritePattern> kSeptetWrites = {
     {"exhash", "EXHSETVER $k $n 1$n"}};
 // clang-format on
 
-uint64_t workload_seed() {
-  const char* chosen = std::getenv("SEPTET_SEED");
-  return chosen != nullptr ? std::stoull(chosen) : 1;
-}
-
 Arguments load_library(uint64_t number, uint64_t version) {
   return {"FUNCTION", "LOAD", "REPLACE",
           fmt::format("#!lua name=lib{0}\nredis.register_function('stamp{0}', function(keys)\n"
@@ -64,9 +59,14 @@ bool is_refusal(Bytes reply) {
 
 }  // namespace
 
-Workload::Workload(const Options& options) : options_(options), random_(workload_seed()) {}
+uint64_t chosen_seed() {
+  const char* chosen = std::getenv("SEPTET_SEED");
+  return chosen != nullptr ? std::stoull(chosen) : 1;
+}
 
-void Workload::fill(Node& primary) {
+Workload::Workload(const Options& options) : options_(options), random_(chosen_seed()) {}
+
+void Workload::fill(Instance& primary) {
   // fill_sample_data reads no reply, so its requests can go in one pipeline.
   std::vector<Arguments> requests = {load_library(0, 0)};
   const auto collect = [&](const Arguments& words) {
@@ -77,7 +77,7 @@ void Workload::fill(Node& primary) {
   write_on(primary, requests);
 }
 
-void Workload::write_on(Node& primary, int count) {
+void Workload::write_on(Instance& primary, int count) {
   for (; count > 0; count -= 100) {
     std::vector<Arguments> requests;
     for (int index = 0; index < std::min(count, 100); ++index) {
@@ -93,7 +93,7 @@ void Workload::write_on(Node& primary, int count) {
   }
 }
 
-void Workload::write_on(Node& primary, const std::vector<Arguments>& requests) {
+void Workload::write_on(Instance& primary, const std::vector<Arguments>& requests) {
   for (const Arguments& request : requests) primary.client().queue(request);
   for (const Arguments& request : requests) {
     const std::string reply = primary.client().read();
@@ -106,7 +106,7 @@ void Workload::settle() {
   std::this_thread::sleep_until(last_write_ + std::chrono::milliseconds(options_.short_ttl + 2));
 }
 
-void Workload::write(Node& primary, int count) {
+void Workload::write(Instance& primary, int count) {
   write_on(primary, count);
   settle();
 }
@@ -125,7 +125,7 @@ Arguments Workload::draw() {
   return roll < 45 ? one_of(kHarderWrites) : random_write(random_, options_.dialect, options_.short_ttl);
 }
 
-void Workload::serve_blocked_client(Node& primary) {
+void Workload::serve_blocked_client(Instance& primary) {
   // What the client waits in, and the write that serves it. Each leaves something behind.
   static const std::vector<std::pair<Bytes, Bytes>> kWaits = {
       {"BLPOP queue 0", "RPUSH queue a b"},
@@ -144,7 +144,7 @@ void Workload::serve_blocked_client(Node& primary) {
   if (const RawReply reply = waiter.read(); reply.kind() == '-') throw std::runtime_error(reply.text());
 }
 
-void write_bulk(Node& primary, int count, size_t size) {
+void write_bulk(Instance& primary, int count, size_t size) {
   Random random;
   std::string value(size, '\0');
   for (char& byte : value) byte = static_cast<char>(random());

@@ -1,11 +1,14 @@
 #pragma once
 
-#include "topology/node.h"
+#include "topology/instance.h"
 
 namespace septet {
 
+// 1, or what the environment variable SEPTET_SEED says.
+uint64_t chosen_seed();
+
 // Seeded random writes of every type to databases 0 to 2: alone, in transactions, from scripts and functions, and
-// by clients that were blocked. SEPTET_SEED gives another run. A write that is refused for any reason but the data
+// by clients that were blocked. A write that is refused for any reason but the data
 // that it met throws std::runtime_error.
 class Workload {
  public:
@@ -17,20 +20,21 @@ class Workload {
 
   explicit Workload(const Options& options);
   // In the commands that both know.
-  Workload(const Node& one, const Node& other) : Workload({.dialect = std::min(one.dialect(), other.dialect())}) {}
+  Workload(const Instance& one, const Instance& other)
+      : Workload({.dialect = std::min(one.dialect(), other.dialect())}) {}
 
   // Keys of every type, in their small and large forms.
-  void fill(Node& primary);
+  void fill(Instance& primary);
   // These may leave deadlines that are about to pass.
-  void write_on(Node& primary, int count);
-  void write_on(Node& primary, const std::vector<Arguments>& requests);
+  void write_on(Instance& primary, int count);
+  void write_on(Instance& primary, const std::vector<Arguments>& requests);
   // Returns once the short deadlines have passed.
   void settle();
-  void write(Node& primary, int count);
+  void write(Instance& primary, int count);
 
  private:
   Arguments draw();
-  void serve_blocked_client(Node& primary);
+  void serve_blocked_client(Instance& primary);
 
   const Options options_;
   Random random_;
@@ -38,6 +42,6 @@ class Workload {
 };
 
 // Sets "bulk:0" and so on, `count` keys in all, to `size` bytes that do not compress.
-void write_bulk(Node& primary, int count, size_t size);
+void write_bulk(Instance& primary, int count, size_t size);
 
 }  // namespace septet

@@ -1,4 +1,4 @@
-#include "topology/node.h"
+#include "topology/instance.h"
 
 #include <fmt/format.h>
 
@@ -15,8 +15,8 @@ constexpr const char* kExhDeadlineScript = R"(
   return left < 0 and left or now[1] * 1000 + math.floor(now[2] / 1000) + left)";
 
 // Unlike reads, these counts take in the keys that are due and not yet deleted.
-std::string key_counts(Node& node) {
-  const std::string info = node.run("INFO keyspace");
+std::string key_counts(Instance& server) {
+  const std::string info = server.run("INFO keyspace");
   std::string counts;
   for (const std::string db : {"db0", "db1", "db2"}) {
     const std::string line = info_field(info, db);
@@ -39,7 +39,7 @@ std::string info_field(const std::string& info, const std::string& field) {
   return info.substr(value, info.find('\r', value) - value);
 }
 
-Node::Node(const Arguments& settings, std::string program) : program_(std::move(program)) {
+Instance::Instance(const Arguments& settings, std::string program) : program_(std::move(program)) {
   // The last three keep tests quick. Redis notices the end of a save `hz` times a second.
   folder_.write("server.conf",
                 fmt::format("bind 127.0.0.1\nport {}\ndir {}\nsave \"\"\nenable-debug-command local\n"
@@ -50,33 +50,33 @@ Node::Node(const Arguments& settings, std::string program) : program_(std::move(
   dialect_ = knows("exhset") ? Dialect::kFieldExpiry : knows("hpexpire") ? Dialect::kRedis74 : Dialect::kRedis70;
 }
 
-Node::~Node() {
+Instance::~Instance() {
   if (!server_ || !(testing::Test::HasFailure() || std::uncaught_exceptions() > 0)) return;
   const std::string log = server_->process().output();
   std::cout << "--- " << program_ << " on port " << port() << "\n"
             << log.substr(log.size() - std::min<size_t>(log.size(), 2000));
 }
 
-std::string Node::run(Bytes line) { return client_->call(split_words(line).value()); }
+std::string Instance::run(Bytes line) { return client_->call(split_words(line).value()); }
 
-void Node::order(Bytes line) {
+void Instance::order(Bytes line) {
   if (const std::string reply = run(line); reply != "OK") throw std::runtime_error(fmt::format("{}: {}", line, reply));
 }
 
-std::string Node::info(const std::string& field) { return info_field(run("INFO"), field); }
+std::string Instance::info(const std::string& field) { return info_field(run("INFO"), field); }
 
-int64_t Node::number(const std::string& field) { return client_->info(field); }
+int64_t Instance::number(const std::string& field) { return client_->info(field); }
 
-testing::AssertionResult Node::reaches(const std::string& field, const std::string& value) {
+testing::AssertionResult Instance::reaches(const std::string& field, const std::string& value) {
   if (eventually([&] { return info(field) == value; })) return testing::AssertionSuccess();
   return testing::AssertionFailure() << field << " stays " << quote(info(field));
 }
 
-std::string Node::syncs() { return info("sync_full") + " full, " + info("sync_partial_ok") + " partial"; }
+std::string Instance::syncs() { return info("sync_full") + " full, " + info("sync_partial_ok") + " partial"; }
 
-void Node::follow(int primary_port) { order(fmt::format("REPLICAOF 127.0.0.1 {}", primary_port)); }
+void Instance::follow(int primary_port) { order(fmt::format("REPLICAOF 127.0.0.1 {}", primary_port)); }
 
-DataSet Node::data(Dialect dialect) {
+DataSet Instance::data(Dialect dialect) {
   const auto request = [&](const Arguments& words) {
     if (words[0] == "EXHPTTL") return client_->call({"EVAL_RO", kExhDeadlineScript, "1", words[1], words[2]});
     return client_->call(words);
@@ -89,26 +89,26 @@ DataSet Node::data(Dialect dialect) {
   return all;
 }
 
-void Node::shut_down(Bytes options) {
+void Instance::shut_down(Bytes options) {
   RawConnection connection(port());
   connection.send(fmt::format("SHUTDOWN {}\r\n", options));
   server_->process().wait();
   server_.reset();
 }
 
-void Node::kill() {
+void Instance::kill() {
   server_->kill();
   server_.reset();
 }
 
-void Node::start(const Arguments& flags) {
+void Instance::start(const Arguments& flags) {
   Arguments command = {program_, folder_.path_of("server.conf")};
   command.insert(command.end(), flags.begin(), flags.end());
   server_.emplace(port_, command);
   reconnect();
 }
 
-testing::AssertionResult catches_up(Node& replica, Node& primary) {
+testing::AssertionResult catches_up(Instance& replica, Instance& primary) {
   const int64_t written = primary.number("master_repl_offset");
   const bool has_caught_up = eventually([&] {
     const std::string info = replica.run("INFO replication");
@@ -121,7 +121,7 @@ testing::AssertionResult catches_up(Node& replica, Node& primary) {
                                      << primary.run("INFO replication") << replica.run("INFO replication");
 }
 
-testing::AssertionResult becomes_copy_of(Node& replica, Node& primary) {
+testing::AssertionResult becomes_copy_of(Instance& replica, Instance& primary) {
   const Dialect dialect = std::min(replica.dialect(), primary.dialect());
   const DataSet expected = primary.data(dialect);
   if (testing::AssertionResult result = catches_up(replica, primary); !result) return result;

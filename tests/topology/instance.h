@@ -19,11 +19,11 @@ std::string info_field(const std::string& info, const std::string& field);
 using DataSet = std::map<std::string, std::string>;
 
 // A server that keeps its port, config file and folder across restarts. If the test fails, the end of its log is shown.
-class Node {
+class Instance {
  public:
   // `settings` are lines of the config file.
-  explicit Node(const Arguments& settings = {}, std::string program = septet_program());
-  ~Node();
+  explicit Instance(const Arguments& settings = {}, std::string program = septet_program());
+  ~Instance();
 
   int port() const { return port_.number(); }
   std::string port_text() const { return port_.text(); }
@@ -63,9 +63,9 @@ class Node {
 };
 
 // Waits until the replica has applied all that the primary has written so far.
-testing::AssertionResult catches_up(Node& replica, Node& primary);
+testing::AssertionResult catches_up(Instance& replica, Instance& primary);
 
 // The same, and then the two must hold the same data and count the same keys. No deadline may be about to pass.
-testing::AssertionResult becomes_copy_of(Node& replica, Node& primary);
+testing::AssertionResult becomes_copy_of(Instance& replica, Instance& primary);
 
 }  // namespace septet
