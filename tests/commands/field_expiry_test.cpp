@@ -113,6 +113,17 @@ TEST_P(FieldExpiryTest, ACopyExpiresByItselfAndAnOverwrittenHashDoesNot) {
   EXPECT_EQ(keyspace().database(0).size() + keyspace().database(1).size(), 0);
 }
 
+TEST_P(FieldExpiryTest, ARestoredHashExpiresByItself) {
+  fill("source", 3, 100);
+  const std::string payload = run_words({"DUMP", "source"});
+  run("DEL source");
+  run("SELECT 1");
+  ASSERT_EQ(run_words({"RESTORE", "restored", "0", payload}), kOk);
+  advance(101ms);
+  EXPECT_EQ(expired(), 3);
+  EXPECT_EQ(keyspace().database(1).size(), 0);
+}
+
 TEST_P(FieldExpiryTest, EachFieldWriteExpiresThreeOthers) {
   const bool any_key = std::get<0>(GetParam()) == FieldExpiryMode::kSort;
   fill("a", 2, 10);
