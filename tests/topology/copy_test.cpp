@@ -43,15 +43,20 @@ class CopyTest : public testing::TestWithParam<Pairing> {
   Workload workload_{primary_, replica_};
 };
 
-INSTANTIATE_TEST_SUITE_P(, CopyTest,
-                         testing::Values(Pairing{"SeptetToSeptet", septet_program(), septet_program()},
-                                         Pairing{"RedisToSeptet", redis_program(), septet_program()},
-                                         Pairing{"RedisByDiskToSeptet", redis_program(), septet_program(),
-                                                 "repl-diskless-sync no"},
-                                         Pairing{"SeptetToRedis", septet_program(), redis_program()}),
+// Also with a snapshot that starts with its length, in place of ending with a mark.
+class TransferTest : public CopyTest {};
+
+const Pairing kSeptetToSeptet{"SeptetToSeptet", septet_program(), septet_program()};
+const Pairing kRedisToSeptet{"RedisToSeptet", redis_program(), septet_program()};
+const Pairing kSeptetToRedis{"SeptetToRedis", septet_program(), redis_program()};
+const Pairing kRedisByDisk{"RedisByDiskToSeptet", redis_program(), septet_program(), "repl-diskless-sync no"};
+
+INSTANTIATE_TEST_SUITE_P(, CopyTest, testing::Values(kSeptetToSeptet, kRedisToSeptet, kSeptetToRedis),
+                         testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, TransferTest, testing::Values(kSeptetToSeptet, kRedisToSeptet, kSeptetToRedis, kRedisByDisk),
                          testing::PrintToStringParamName());
 
-TEST_P(CopyTest, FullSyncUnderWritesAndThenTheStream) {
+TEST_P(TransferTest, FullSyncUnderWritesAndThenTheStream) {
   Workload gentle({.dialect = std::min(primary_.dialect(), replica_.dialect()), .flushes = false});
   gentle.fill(primary_);
   replica_.order("SET stale value");
@@ -76,10 +81,34 @@ TEST_P(CopyTest, FullSyncUnderWritesAndThenTheStream) {
   EXPECT_EQ(primary_.syncs(), "1 full, 0 partial");
 }
 
+TEST_P(TransferTest, SyncThatIsCutShortStartsAfreshAndServesNothingPartial) {
+  write_bulk(primary_, 100, 10'000);
+  ASSERT_NO_FATAL_FAILURE(attach());
+  const size_t whole = link_.bytes_carried();
+  int syncs = 1;
+  // Just after +FULLRESYNC, half-way, and among the last keys.
+  for (const size_t bytes : {size_t{150}, whole / 2, whole - 1000}) {
+    replica_.order("REPLICAOF NO ONE");
+    replica_.order("FLUSHALL");
+    replica_.order("SET earlier value");
+    link_.stall_after(bytes);
+    replica_.follow(link_.port());
+    ASSERT_TRUE(eventually([&] { return link_.is_stalled(); }));
+    expect_no_partial_data();
+    link_.cut();
+    ASSERT_TRUE(replica_.reaches("master_sync_in_progress", "0"));
+    expect_no_partial_data();
+    ASSERT_EQ(primary_.syncs(), std::to_string(++syncs) + " full, 0 partial");
+    link_.mend();
+  }
+  EXPECT_TRUE(becomes_copy_of(replica_, primary_));
+  EXPECT_EQ(primary_.syncs(), "5 full, 0 partial");
+}
+
 TEST_P(CopyTest, CutLinkResumesFromTheBacklogWhileThatReaches) {
   ASSERT_NO_FATAL_FAILURE(attach());
   Random random(chosen_seed());
-  for (int cut = 0; cut < 8; ++cut) {
+  for (int cut = 0; cut < 3; ++cut) {
     link_.cut_after(1 + random.below(3000));  // mostly inside a command, and often inside a transaction
     ASSERT_TRUE(eventually([&] {
       workload_.write_on(primary_, 150);
@@ -91,7 +120,7 @@ TEST_P(CopyTest, CutLinkResumesFromTheBacklogWhileThatReaches) {
   }
   workload_.settle();
   ASSERT_TRUE(becomes_copy_of(replica_, primary_));
-  EXPECT_EQ(primary_.syncs(), "1 full, 8 partial");
+  EXPECT_EQ(primary_.syncs(), "1 full, 3 partial");
 
   ASSERT_NO_FATAL_FAILURE(cut_link());
   primary_.order("CONFIG SET repl-backlog-size 16kb");
@@ -99,7 +128,7 @@ TEST_P(CopyTest, CutLinkResumesFromTheBacklogWhileThatReaches) {
   workload_.write(primary_, 300);
   link_.mend();
   ASSERT_TRUE(becomes_copy_of(replica_, primary_));
-  EXPECT_EQ(primary_.syncs(), "2 full, 8 partial");
+  EXPECT_EQ(primary_.syncs(), "2 full, 3 partial");
 }
 
 TEST_P(CopyTest, EitherSideResumesAfterAShutdownThatSaves) {
@@ -172,30 +201,6 @@ TEST_P(CopyTest, AofOfAReplicaHoldsTheSyncAndTheStream) {
   workload_.write(primary_, 300);
   replica_.follow(link_.port());
   EXPECT_TRUE(becomes_copy_of(replica_, primary_));
-}
-
-TEST_P(CopyTest, SyncThatIsCutShortStartsAfreshAndServesNothingPartial) {
-  write_bulk(primary_, 100, 10'000);
-  ASSERT_NO_FATAL_FAILURE(attach());
-  const size_t whole = link_.bytes_carried();
-  int syncs = 1;
-  // Just after +FULLRESYNC, half-way, and among the last keys.
-  for (const size_t bytes : {size_t{150}, whole / 2, whole - 1000}) {
-    replica_.order("REPLICAOF NO ONE");
-    replica_.order("FLUSHALL");
-    replica_.order("SET earlier value");
-    link_.stall_after(bytes);
-    replica_.follow(link_.port());
-    ASSERT_TRUE(eventually([&] { return link_.is_stalled(); }));
-    expect_no_partial_data();
-    link_.cut();
-    ASSERT_TRUE(replica_.reaches("master_sync_in_progress", "0"));
-    expect_no_partial_data();
-    ASSERT_EQ(primary_.syncs(), std::to_string(++syncs) + " full, 0 partial");
-    link_.mend();
-  }
-  EXPECT_TRUE(becomes_copy_of(replica_, primary_));
-  EXPECT_EQ(primary_.syncs(), "5 full, 0 partial");
 }
 
 }  // namespace

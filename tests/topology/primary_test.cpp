@@ -72,9 +72,10 @@ TEST_F(AcknowledgementTest, ReplicaThatIsSilentDoesNotCount) {
 
 class StuckReplicaTest : public testing::Test {
  protected:
-  // Several times what the sockets and a snapshot's buffers hold.
-  static constexpr int kKeys = 400;
+  // The data is about twice what the buffers of a snapshot and a replica may take.
+  static constexpr int kKeys = 600;
   static constexpr size_t kValueSize = 100'000;
+  static constexpr int64_t kMostBuffered = 32 * kMiB;
 
   void stall_in_full_sync() {
     write_bulk(primary_, kKeys, kValueSize);
@@ -92,7 +93,7 @@ class StuckReplicaTest : public testing::Test {
       ASSERT_EQ(primary_.client().call({"SET", "bulk:" + std::to_string(index), value}), "OK");
       if (index % 10 == 0) peak = std::max(peak, primary_.number("used_memory"));
     }
-    EXPECT_LT(peak, usual_memory_ + kKeys * kValueSize / 2);
+    EXPECT_LT(peak, usual_memory_ + kMostBuffered);
   }
 
   void expect_drop_and_recovery() {
@@ -130,9 +131,12 @@ TEST_F(StuckReplicaTest, InAFullSyncDoesNotHoldAScriptThatCannotWait) {
       primary_.run(
           "EVAL \"for _, key in ipairs(redis.call('KEYS', '*')) do redis.call('SETRANGE', key, 0, 'new') end\" 0"),
       "(nil)");
-  EXPECT_LT(primary_.number("used_memory"), usual_memory_ + kKeys * kValueSize / 2);
+  EXPECT_LT(primary_.number("used_memory"), usual_memory_ + kMostBuffered);
   link_.mend();
-  EXPECT_TRUE(becomes_copy_of(replica_, primary_));
+  ASSERT_TRUE(catches_up(replica_, primary_));
+  const std::string value = primary_.run("GET bulk:0");
+  for (int index = 0; index < kKeys; ++index)
+    ASSERT_TRUE(replica_.run("GET bulk:" + std::to_string(index)) == value) << index;
 }
 
 TEST_F(StuckReplicaTest, InTheStreamIsDroppedAtItsOutputLimit) {

@@ -148,9 +148,9 @@ void write_bulk(Instance& primary, int count, size_t size) {
   Random random;
   std::string value(size, '\0');
   for (char& byte : value) byte = static_cast<char>(random());
-  for (int index = 0; index < count; ++index) primary.client().queue({"SET", fmt::format("bulk:{}", index), value});
   for (int index = 0; index < count; ++index) {
-    if (const std::string reply = primary.client().read(); reply != "OK") throw std::runtime_error("SET: " + reply);
+    const std::string reply = primary.client().call({"SET", fmt::format("bulk:{}", index), value});
+    if (reply != "OK") throw std::runtime_error("SET: " + reply);
   }
 }
 
