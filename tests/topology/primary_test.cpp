@@ -181,7 +181,7 @@ TEST(SharedSnapshotTest, RewriteAndASecondReplicaOutwaitASlowFirstOne) {
   Instance slow;
   Instance second;
   Link link(primary.port());
-  write_bulk(primary, 200, 100'000);
+  write_bulk(primary, 120, 100'000);
   link.stall_after(kMiB);
   slow.follow(link.port());
   ASSERT_TRUE(eventually([&] { return link.is_stalled(); }));

@@ -58,8 +58,7 @@ class SoakTest : public testing::Test {
     std::vector<Arguments> requests;
     for (int count = 0; count < 50; ++count) {
       const std::string key = fmt::format("filler:{}", random_.below(1'000'000));
-      const std::string value(random_.below(random_.below(100) == 0 ? 40'000 : 2000),
-                              static_cast<char>('a' + count % 26));
+      const std::string value = noise_.substr(count, random_.below(random_.below(100) == 0 ? 40'000 : 2000));
       const std::string ttl = std::to_string(random_.below(2) == 0 ? 1 + random_.below(short_ttl_) : 500'000'000);
       const std::vector<Arguments> kinds = {{"SET", key, value},
                                             {"SET", key, value, "PX", ttl},
@@ -79,11 +78,11 @@ class SoakTest : public testing::Test {
     if (step == 3) primary_.run("BGREWRITEAOF");
     if (step == 4) replica_.run("BGSAVE SCHEDULE");
     if (step != 6) return;
-    const bool overruns = cycle % 4 == 1;
+    overruns_ = cycle % 4 == 1;
     // A full sync would hide a difference.
-    ASSERT_TRUE(overruns ? holds_same_data() : catches_up(replica_, primary_));
+    ASSERT_TRUE(overruns_ ? holds_same_data() : catches_up(replica_, primary_));
     link_.cut();
-    mend_at_ = primary_.number("master_repl_offset") + (overruns ? 2 * backlog_ : backlog_ / 8);
+    mend_at_ = primary_.number("master_repl_offset") + (overruns_ ? 2 * backlog_ : backlog_ / 8);
   }
 
   testing::AssertionResult holds_same_data() {
@@ -117,7 +116,9 @@ class SoakTest : public testing::Test {
   Instance replica_{{"appendonly yes"}};
   Link link_{primary_.port()};
   Workload workload_{{.dialect = primary_.dialect(), .short_ttl = short_ttl_, .flushes = false}};
-  Random random_{1};
+  Random random_{chosen_seed()};
+  const std::string noise_ = random_hex(41'000);
+  bool overruns_ = false;
   int64_t limit_ = 0;
   int64_t mend_at_ = 0;
   int comparisons_ = 0;
@@ -145,7 +146,11 @@ TEST_F(SoakTest, DataStaysEqualAndMemoryLevel) {
     if (round % rounds_per_step == 0) {
       ASSERT_NO_FATAL_FAILURE(disturb(round / rounds_per_step / 10, round / rounds_per_step % 10));
     }
-    if (link_.is_cut() && primary_.number("master_repl_offset") >= mend_at_) link_.mend();
+    if (link_.is_cut() && primary_.number("master_repl_offset") >= mend_at_) {
+      link_.mend();
+      // More writes could overrun the backlog before the replica is back. A full sync runs under them.
+      ASSERT_TRUE(overruns_ || catches_up(replica_, primary_));
+    }
     if (round % kSoakRoundsPerSecond == 0) std::ranges::for_each(gauges, &Gauge::read);
     std::this_thread::sleep_until(now + period);
     now = std::chrono::steady_clock::now();
