@@ -86,7 +86,7 @@ void RdbStreamLoader::read_history() {
   if (type_ != rdb::kStream) {
     read_id();  // the first, which the entries tell
     history.max_deleted_id = read_id();
-    history.entries_added = in_.length();
+    history.entries_added = std::min<uint64_t>(in_.length(), INT64_MAX);
   }
   expect_of_stream(history.last_id >= stream_->entries().last_id(), "has entries after its last ID");
   expect_of_stream(history.entries_added >= stream_->size(), "has more entries than were added");

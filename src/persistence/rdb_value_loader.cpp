@@ -215,7 +215,7 @@ void RdbValueLoader::read_exhash_field() {
   expect_module_item(rdb::kModuleString);
   in_.string(name_);
   FieldMarks marks;
-  marks.version = static_cast<int64_t>(read_module_number());
+  marks.version = static_cast<int64_t>(std::min<uint64_t>(read_module_number(), INT64_MAX));
   marks.deadline = saved_field_deadline(read_module_number());
   expect_module_item(rdb::kModuleString);
   add_field(name_.view(), in_.string(), marks);

@@ -21,7 +21,7 @@ bool Stream::dispose(Budget& budget) {
 void Stream::append(StreamId id, StreamFields fields, const PackingLimits& limits) {
   entries_.append(id, fields, limits);
   history_.last_id = id;
-  ++history_.entries_added;
+  if (history_.entries_added < INT64_MAX) ++history_.entries_added;
 }
 
 bool Stream::erase(StreamId id) {

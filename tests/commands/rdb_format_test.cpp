@@ -183,6 +183,33 @@ TEST_F(RdbFormatTest, StreamsThatCommandsCouldNotMakeAreRefused) {
   }
 }
 
+TEST_F(RdbFormatTest, NumbersBeyondThoseOfCommandsDoNotStopTheNextStart) {
+  struct Case {
+    Bytes payload;
+    Bytes write;
+    Bytes query;
+    Bytes answer;
+  };
+  constexpr Case kCases[] = {
+      {"13 00 00 00 00 00 00 00 00 81 ffffffffffffffff 00", "XADD k 1 f v", "XINFO STREAM k",
+       "entries-added, :9223372036854775807,"},
+      {"07 81 b5a8ab85ab21f800 02 01 05 01 'k 05 01 'f 02 81 ffffffffffffffff 02 00 05 01 'v 00", "EXHSET k f w",
+       "EXHGETWITHVER k f", "[v, :9223372036854775807]"},
+      {"18 0000000000000400 01 01 01 'a 01 '1", "HINCRBYFLOAT k a 1", "HPEXPIRETIME k FIELDS 1 a",
+       "[:1125899906842624]"},
+  };
+  run("CONFIG SET appendonly yes");
+  finish_saving();
+  for (const Case& each : kCases) {
+    ASSERT_EQ(restore(sealed(spelt_bytes(each.payload))), kOk) << each.payload;
+    run(each.write);
+    for (const Bytes reload : {"DEBUG LOADAOF", "DEBUG RELOAD"}) {
+      ASSERT_EQ(run(reload), kOk) << each.write;
+      EXPECT_THAT(run(each.query), testing::HasSubstr(std::string(each.answer)));
+    }
+  }
+}
+
 TEST_F(RdbFormatTest, MutatedPayloadIsRefusedOrGivesASoundValue) {
   Random random(1);
   const size_t before = memory::usage().data_bytes();
