@@ -17,13 +17,10 @@
 #include "fuzz/grammar.h"
 #include "fuzz/target.h"
 #include "septet/base/words.h"
-#include "septet/commands/aof_replayer.h"
 #include "septet/commands/persistence.h"
 #include "septet/commands/script_state.h"
 #include "septet/config/config_text.h"
-#include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
-#include "septet/session/users.h"
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
 
@@ -34,11 +31,8 @@ constexpr int64_t kMostRepeats = 600;  // in all of an input
 constexpr Bytes kSteps[] = {"@client 0", "@client 1", "@client 2", "@wait 1", "@wait 1000", "@wait 5000", "@lag 11",
                             "@lag 5001", "@shrink",   "@notify",   "@save",   "MULTI",      "EXEC",       "HELLO 3"};
 
-class Sequence final : EffectSink {
+class Sequence {
  public:
-  Sequence() { server_.services().effects.add_sink(*this); }
-  ~Sequence() { server_.services().effects.remove_sink(*this); }
-
   void take_line(Bytes line) {
     const Arguments words = split_words(line).value_or(Arguments());
     if (words.empty()) return;
@@ -60,7 +54,7 @@ class Sequence final : EffectSink {
       server_.engine.work(budget);
     }
     if (saved_) check_start(server_.config.settings(), server_.files.contents(), saved_at_, *saved_);
-    check_effects(server_.data());
+    effects_.check();
     FuzzedClient(server_.engine).run({"FLUSHALL"});
     server_.advance(0);
     // Scripts keep a buffer for the replies that they get.
@@ -69,8 +63,6 @@ class Sequence final : EffectSink {
   }
 
  private:
-  void take_effects(Bytes unit) override { effects_ += unit; }
-
   size_t data_bytes() {
     const Services& services = server_.services();
     return memory::usage().data_bytes() - services.script.heap_bytes - services.effects.buffer_bytes();
@@ -117,29 +109,13 @@ class Sequence final : EffectSink {
     }
   }
 
-  // Replayed later than they happened, and with other packing limits.
-  void check_effects(const Data& expected) {
-    FuzzedServer copy(fuzzing_settings(), {{"effects", effects_}}, server_.clock.now() + 10'000);
-    try {
-      Budget budget = Budget::unlimited();
-      AofLoader(copy.services().keyspace, copy.files, {"effects"}, make_aof_replayer(copy.services()),
-                {.cuts_torn_tail = false})
-          .run(budget);
-    } catch (const LoadError& error) {
-      report(fmt::format("{} in {}", error.what(), quote(effects_)));
-    }
-    copy.clock.advance(std::chrono::seconds(-10));
-    const std::string difference = first_difference(expected, copy.data());
-    if (!difference.empty()) report(fmt::format("from the effects: {} after {}", difference, quote(effects_)));
-  }
-
   FuzzedServer server_;
+  EffectLog effects_{server_};
   const size_t empty_bytes_ = data_bytes();
   std::array<std::optional<FuzzedClient>, 3> clients_;
   size_t client_ = 0;
   int64_t repeats_ = 0;
   bool is_reader_hindered_ = false;
-  std::string effects_;
   std::optional<Data> saved_;
   Millis saved_at_ = 0;
 };

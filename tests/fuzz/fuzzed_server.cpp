@@ -5,6 +5,7 @@
 #include "fuzz/replies.h"
 #include "fuzz/target.h"
 #include "septet/base/error.h"
+#include "septet/commands/aof_replayer.h"
 #include "septet/commands/command_table.h"
 #include "septet/commands/persistence.h"
 #include "septet/keyspace/keyspace.h"
@@ -44,6 +45,7 @@ Settings fuzzing_settings() {
   Settings settings;
   settings.snapshots.rules.clear();
   settings.keyspace.databases = 3;  // those that describe_data() reads
+  settings.keyspace.packing.sparse_hyperloglog_bytes = 60;
   settings.max_bulk_length = 64 * kKiB;
   settings.scripts = {.busy_millis = 0, .memory_limit = 8 * kMiB};
   return settings;
@@ -53,7 +55,6 @@ void shrink_packing(Settings& settings) {
   PackingLimits& packing = settings.keyspace.packing;
   packing.hash_entries = packing.set_entries = packing.sorted_set_entries = 1;
   packing.set_integers = packing.list_size = packing.stream_entries = 2;
-  packing.sparse_hyperloglog_bytes = 30;
 }
 
 FuzzedClient::FuzzedClient(Engine& engine) : engine_(engine) { engine_.connect(client_); }
@@ -130,12 +131,29 @@ void FuzzedServer::check_save() {
 
 void FuzzedServer::shut_down() { report("a command has reached SHUTDOWN"); }
 
+void EffectLog::check() {
+  constexpr Millis kDelay = 10'000;
+  const Data expected = server_.data();
+  FuzzedServer copy(fuzzing_settings(), {{"effects", effects_}}, server_.clock.now() + kDelay);
+  try {
+    Budget budget = Budget::unlimited();
+    AofLoader loader(copy.services().keyspace, copy.files, {"effects"}, make_aof_replayer(copy.services()),
+                     {.cuts_torn_tail = false});
+    loader.run(budget);
+  } catch (const LoadError& error) {
+    report(fmt::format("{} in {}", error.what(), quote(effects_)));
+  }
+  copy.clock.advance(std::chrono::milliseconds(-kDelay));
+  const std::string difference = first_difference(expected, copy.data());
+  if (!difference.empty()) report(fmt::format("from the effects: {} after {}", difference, quote(effects_)));
+}
+
 void check_start(const Settings& settings, const Disk& disk, Millis now, const Data& expected) {
   FuzzedServer copy(settings, disk, now);
   const std::string refusal = copy.start();
   expect(refusal.empty(), refusal);
   const std::string difference = first_difference(expected, copy.data());
-  expect(difference.empty(), fmt::format("from the {}: {}", settings.aof.is_enabled ? "AOF" : "dump file", difference));
+  expect(difference.empty(), "from the dump file: " + difference);
 }
 
 LeakCheck::LeakCheck() : before_(memory::usage().data_bytes()) {}

@@ -4,6 +4,7 @@
 #include "septet/commands/engine.h"
 #include "septet/commands/host.h"
 #include "septet/config/config.h"
+#include "septet/persistence/effect_stream.h"
 #include "septet/scripting/scripting.h"
 #include "support/fake_clock.h"
 #include "support/sample_data.h"
@@ -72,6 +73,22 @@ class FuzzedServer final : Host {
   void shut_down() override;
 
   Scripting scripting_{engine.services()};
+};
+
+// Records the effects of a server that is still empty.
+class EffectLog final : EffectSink {
+ public:
+  explicit EffectLog(FuzzedServer& server) : server_(server) { server_.services().effects.add_sink(*this); }
+  ~EffectLog() { server_.services().effects.remove_sink(*this); }
+
+  // Reports unless they load as an AOF, some time later, and give the data that the server has.
+  void check();
+
+ private:
+  void take_effects(Bytes unit) override { effects_ += unit; }
+
+  FuzzedServer& server_;
+  std::string effects_;
 };
 
 // Reports unless a server that starts from `disk` at the time `now` has `expected`.

@@ -1,7 +1,7 @@
 // Dump files, and the payloads of RESTORE and FUNCTION RESTORE. An input is a file without its checksum, or else a
 // byte for the version and the body of a payload. The checksum is added here, so that mutations get past it.
 //
-// What loads can be read, saved and loaded again equal, also after commands have changed it.
+// What loads can be read, saved and loaded again equal, also after commands have changed it. Their effects load.
 
 #include "fuzz/fuzzed_server.h"
 #include "fuzz/grammar.h"
@@ -36,6 +36,7 @@ void use_value(FuzzedServer& server, Random& random) {
 // False if it is refused.
 bool try_payload(FuzzedServer& server, Bytes input) {
   const std::string payload = with_checksum(std::string(input.substr(1)) + input[0] + '\0');
+  EffectLog effects(server);
   FuzzedClient client(server.engine);
   if (client.run({"FUNCTION", "RESTORE", payload}) == "+OK") return true;
   if (client.run({"RESTORE", "key", "0", payload}) != "+OK") {
@@ -50,6 +51,7 @@ bool try_payload(FuzzedServer& server, Bytes input) {
   expect(difference.empty(), "after DUMP and RESTORE: " + difference);
   Random random(crc64(0, input));
   use_value(server, random);
+  effects.check();
   return true;
 }
 
@@ -128,6 +130,13 @@ Seeds make_seeds() {
   }
   client.run({"FUNCTION", "LOAD", "#!lua name=f\nredis.register_function('f', function() return 1 end)"});
   add_payload({"FUNCTION", "DUMP"});
+  // With the largest numbers that commands allow, which mutations then push further.
+  for (const Bytes line : {"EXHSET exhash a 1 ABS 9223372036854775807", "HPEXPIREAT hash 70368744177663 FIELDS 1 a",
+                           "XSETID stream 3 ENTRIESADDED 9223372036854775807"}) {
+    const Arguments request = split_words(line).value();
+    client.run(request);
+    add_payload({"DUMP", request[1]});
+  }
   server.check_save();
   add_file(server.files.contents().at("dump.rdb"));
   add_packed_seeds(seeds);
