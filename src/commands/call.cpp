@@ -15,6 +15,7 @@ namespace septet {
 Bytes Call::name() const { return command.full_name; }
 
 size_t Call::max_string_size() const {
+  if (client.has(Client::kPrimary)) return INT64_MAX / 2;
   const int64_t limit = server.config.settings().max_bulk_length;
   // The setting may have been lowered since the command was recorded.
   return db.is_replaying() ? std::max(limit, RequestLimits().max_bulk_length) : limit;

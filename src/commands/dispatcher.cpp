@@ -201,7 +201,7 @@ std::optional<std::string> Dispatcher::find_objection(const Client& client, cons
 }
 
 bool Dispatcher::has_room_for(uint64_t command_flags) const {
-  return (command_flags & kDenyOom) == 0 || services_.evictor.make_room();
+  return (command_flags & kDenyOom) == 0 || services_.evictor.make_room() || services_.replication.ignores_max_memory;
 }
 
 void Dispatcher::reject(Client& client, const CommandEntry* command, Bytes text) {

@@ -1,6 +1,7 @@
 #include "septet/commands/persistence.h"
 
 #include "septet/base/errors/persistence.h"
+#include "septet/base/errors/replication.h"
 #include "septet/commands/arguments.h"
 #include "septet/commands/client_modes.h"
 #include "septet/commands/command_table.h"
@@ -105,13 +106,15 @@ void Persistence::load_at_start(std::function<void()> on_ready) {
   loading.begin(std::move(job), quote(saver.path()), std::move(on_loaded));
 }
 
-void Persistence::reload(bool flushes, bool replaces_keys) {
+void Persistence::reload(bool flushes, bool replaces_keys, bool is_just_saved) {
   RdbLoadOptions options = load_options();
   options.replaces_keys = replaces_keys;
-  options.resumes_stream = true;
+  // The AOF and replicas must hear of their end.
+  options.keeps_due_keys = services_.effects.is_on() || services_.replication.is_replica;
   const std::unique_ptr<LoadJob> job = open_dump(std::move(options));
   if (job == nullptr) throw LoadError(fmt::format("there is no {}", quote(saver.path())));
   const bool was_saved = saver.unsaved_changes() == 0;
+  if (!is_just_saved) disown_stream();
   if (flushes) drop_data();
   Budget budget = Budget::unlimited();
   services_.keyspace.reclaimer().run(budget);
@@ -124,26 +127,34 @@ void Persistence::drop_data() {
   clear_functions();
 }
 
+void Persistence::disown_stream() {
+  if (Replicator* layer = services_.replication.layer) layer->disown_stream();
+}
+
+void Persistence::accept_data() {
+  if (!std::exchange(is_void_, false)) return;
+  aof.follow_settings();
+  review_clients();
+}
+
 void Persistence::replace_data(std::unique_ptr<File> rdb, std::string source, std::function<void(bool)> on_end) {
   saver.abandon();
   aof.stop();
+  is_void_ = true;
   drop_data();
   RdbLoadOptions options = load_options();
   options.keeps_due_keys = true;
   auto loader = std::make_unique<RdbLoader>(services_.keyspace, std::move(rdb), source, std::move(options));
   const auto on_loaded = [this, on_end] {
     services_.keyspace.count_change();
+    accept_data();
     on_end(true);
-    aof.follow_settings();
     if (!services_.config.settings().snapshots.rules.empty()) saver.schedule_unasked();
   };
   const auto on_failed = [this, on_end](const LoadError& error) {
     log::warning("The sync has failed, and leaves no data: {}", error.what());
     drop_data();
-    // So that no save rule puts this in place of the dump file.
-    saver.forget_changes();
     on_end(false);
-    aof.follow_settings();
   };
   loading.begin(std::make_unique<ReplacingLoad>(std::move(loader), last_load_, services_), std::move(source), on_loaded,
                 on_failed);
@@ -154,7 +165,7 @@ bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
     log::warning("Not shutting down, since the AOF lacks some writes");
     return false;
   }
-  const bool has_rules = !services_.config.settings().snapshots.rules.empty();
+  const bool has_rules = !services_.config.settings().snapshots.rules.empty() && !is_void_;
   // Half-loaded data must never replace the file that it comes from.
   const bool saves = !loading.is_active() && !options.no_save && (options.save || has_rules);
   // Nor may what a script has half done be saved.
@@ -170,11 +181,14 @@ std::optional<std::string> Persistence::find_objection(const Client& client, con
                                                        Words words) const {
   const uint64_t flags = request_flags(services_, client, command, words);
   if (loading.is_active() && (flags & kLoading) == 0) return std::string(errors::kLoadingData);
+  const bool is_about_scripts = (command.categories & kScriptingCategory) != 0;
+  if (is_void_ && (flags & kLoading) == 0 && ((flags & kStale) == 0 || is_about_scripts)) {
+    return std::string(errors::kNoDataFromPrimary);
+  }
   const bool counts_as_write = (flags & kWrite) != 0 || command.full_name == "ping";
   if (counts_as_write && saver.refuses_writes()) return std::string(errors::kSavesFail);
   // The flags of a script do not say whether it reads.
-  const bool may_read = (flags & (kReadOnly | kMayReplicate)) != 0 ||
-                        ((command.categories & kScriptingCategory) != 0 && (flags & kAllowBusy) == 0);
+  const bool may_read = (flags & (kReadOnly | kMayReplicate)) != 0 || (is_about_scripts && (flags & kAllowBusy) == 0);
   if ((counts_as_write && is_aof_failing_) || (may_read && is_data_hidden_)) {
     return fmt::format(errors::kAofFails, aof.error().message());
   }
@@ -209,7 +223,8 @@ bool Persistence::writes_owed_key(Database& db, const CommandEntry& command, Wor
 }
 
 void Persistence::review_clients() {
-  const bool is_on = loading.is_active() || snapshots.is_running() || saver.refuses_writes() || is_aof_failing_;
+  const bool is_on =
+      loading.is_active() || is_void_ || snapshots.is_running() || saver.refuses_writes() || is_aof_failing_;
   services_.clients.set_for_all(Client::kUnderPersistence, is_on);
   services_.postponed.resume(this);
 }
@@ -233,7 +248,7 @@ void Persistence::work(Budget& budget) {
 }
 
 void Persistence::tick() {
-  if (loading.is_active()) return;
+  if (loading.is_active() || is_void_) return;
   aof.tick();
   saver.follow_rules();
 }

@@ -23,7 +23,7 @@ void Persistence::follow_aof_settings() {
   });
   // The end of a load looks at the settings itself.
   services_.config.after_change([this](const Settings& /*before*/) {
-    if (!loading.is_active()) aof.follow_settings();
+    if (!loading.is_active() && !is_void_) aof.follow_settings();
   });
 }
 
@@ -41,6 +41,7 @@ bool Persistence::reload_aof() {
   if (!aof.finish(true)) return false;
   const std::unique_ptr<LoadJob> job = open_aof();
   if (job != nullptr) {
+    disown_stream();
     drop_data();
     Budget budget = Budget::unlimited();
     job->run(budget);

@@ -81,7 +81,7 @@ void debug_reload(Call& call) {
   if (persistence.loading.is_active()) refuse(errors::kLoadingData);
   if (saves && !persistence.saver.save()) refuse(errors::kSaveFailed);
   try {
-    persistence.reload(flushes, merges);
+    persistence.reload(flushes, merges, saves);
   } catch (const LoadError& error) {
     log::warning("DEBUG RELOAD failed: {}", error.what());
     refuse(errors::kReloadFailed);

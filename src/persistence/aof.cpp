@@ -143,7 +143,9 @@ void Aof::work() {
 void Aof::tick() {
   writer_.poll();
   notice_gap();
-  if (rewrite_ == nullptr && !snapshots_.is_running() && (is_scheduled_ || is_rewrite_due())) begin_rewrite();
+  if (rewrite_ != nullptr || (!is_scheduled_ && !is_rewrite_due())) return;
+  if (snapshots_.is_running()) return snapshots_.await();
+  begin_rewrite();
 }
 
 bool Aof::is_rewrite_due() const {

@@ -80,14 +80,16 @@ void Saver::work() {
 
 void Saver::follow_rules() {
   constexpr Millis kPauseAfterFailure = 5000;
-  if (file_ != nullptr || snapshots_.is_running()) return;
+  if (file_ != nullptr) return;
   if (record_.has_failed && std::abs(clock_.now() - record_.tried_at) < kPauseAfterFailure) return;
   const int64_t seconds = (clock_.now() - record_.succeeded_at) / 1000;
   // While writes are refused no rule may ever come due, so a failed save is tried again regardless.
   const auto is_due = [&](const SaveRule& rule) {
     return refuses_writes() || (seconds >= rule.seconds && unsaved_changes() >= static_cast<uint64_t>(rule.changes));
   };
-  if (std::any_of(settings_.snapshots.rules.begin(), settings_.snapshots.rules.end(), is_due)) start();
+  if (std::none_of(settings_.snapshots.rules.begin(), settings_.snapshots.rules.end(), is_due)) return;
+  if (snapshots_.is_running()) return snapshots_.await();
+  start();
 }
 
 bool Saver::is_saving() const {

@@ -53,7 +53,9 @@ void Snapshots::keep_up() {
   pass_->run(share);
 }
 
-bool Snapshots::is_awaited() const { return pass_ != nullptr && (pass_->has_waiters() || !queue_.empty()); }
+bool Snapshots::is_awaited() const {
+  return pass_ != nullptr && (is_awaited_ || pass_->has_waiters() || !queue_.empty());
+}
 
 size_t Snapshots::held_bytes() const { return target_bytes_ + (pass_ == nullptr ? 0 : pass_->held_bytes()); }
 
@@ -74,6 +76,7 @@ void Snapshots::begin_next() {
 void Snapshots::end_pass() {
   pass_->end();
   pass_.reset();
+  is_awaited_ = false;
   on_change_();
 }
 

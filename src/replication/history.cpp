@@ -37,6 +37,7 @@ void History::restart(std::string id, uint64_t offset) {
 void History::forget() {
   id_ = new_id();
   earlier_id_.clear();
+  state_.offset = 0;  // so that Sentinel prefers any other replica
   backlog_.reset();
 }
 

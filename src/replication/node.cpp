@@ -44,6 +44,13 @@ void Node::resume(const std::optional<StreamPosition>& position) {
   publish_state();
 }
 
+void Node::disown_stream() {
+  replicas_.take_own_effects(false);
+  replicas_.drop_all();
+  history_.forget();
+  if (link_) follow(ServerAddress(link_->address()), 0);
+}
+
 void Node::follow_settings() {
   const std::optional<ServerAddress>& primary = services_.config.settings().replication.primary;
   if (has_data_ && primary && (!link_ || link_->address() != *primary)) {
@@ -65,6 +72,7 @@ void Node::follow(const ServerAddress& primary, size_t database) {
 
 void Node::lead() {
   link_.reset();
+  services_.persistence.accept_data();
   local_deadlines_.clear();
   replicas_.drop_all();
   if (!history_.is_kept()) return;
@@ -144,6 +152,7 @@ void Node::publish_state() {
   const ReplicationSettings& settings = services_.config.settings().replication;
   ReplicationState& state = services_.replication;
   state.is_replica = settings.primary.has_value();
+  state.ignores_max_memory = state.is_replica && settings.ignores_max_memory;
   state.is_stale = state.is_replica && !settings.serves_stale_data && !(link_ && link_->is_up());
   if (state.is_replica) {
     state.write_error = settings.is_read_only ? errors::kReadOnlyReplica : Bytes();

@@ -13,6 +13,7 @@ namespace septet {
 namespace {
 
 constexpr Millis kTimeBetweenDials = 500;
+constexpr Millis kLongestRest = 60'000;
 constexpr Millis kLongestSilence = 1000;
 
 }  // namespace
@@ -22,7 +23,8 @@ PrimaryLink::PrimaryLink(Parts parts, ServerAddress address, size_t database, bo
       services_(parts.services),
       address_(std::move(address)),
       database_(database),
-      hands_over_(hands_over) {
+      hands_over_(hands_over),
+      rest_(kTimeBetweenDials) {
   log::notice("Following the primary at {} port {}", address_.host, address_.port);
   set_state(State::kResting);
 }
@@ -38,7 +40,7 @@ void PrimaryLink::set_state(State state) {
 
 void PrimaryLink::work() {
   if (state_ != State::kLoading) services_.postponed.resume(this);
-  if (state_ == State::kResting && std::abs(services_.clock.now() - dialed_at_) >= kTimeBetweenDials) connect();
+  if (state_ == State::kResting && std::abs(services_.clock.now() - rested_at_) >= rest_) connect();
 }
 
 void PrimaryLink::tick() {
@@ -50,7 +52,8 @@ void PrimaryLink::tick() {
     return fail("it has been silent for repl-timeout");
   }
   const bool is_overdue = std::abs(now - spoke_at_) >= kLongestSilence;
-  if (is_up()) return confirm(is_overdue);
+  // Redis holds its stream until a confirmation comes after it has reaped its child.
+  if (is_up()) return confirm(is_overdue || std::abs(now - synced_at_) < kLongestSilence);
   if (state_ == State::kLoading && client_ != nullptr && is_overdue) {
     spoke_at_ = now;
     client_->output.append("\n");
@@ -59,7 +62,7 @@ void PrimaryLink::tick() {
 }
 
 void PrimaryLink::connect() {
-  dialed_at_ = services_.clock.now();
+  rested_at_ = services_.clock.now();
   set_state(State::kConnecting);
   parts_.dialer.dial(address_,
                      [this](Client* client, Bytes failure) { client != nullptr ? greet(*client) : fail(failure); });
@@ -154,7 +157,7 @@ size_t PrimaryLink::take_snapshot(Bytes input) {
 // Until here the data and its history are the old ones, and still agree.
 void PrimaryLink::load_snapshot() {
   if (const std::string fault = snapshot_->find_fault(); !fault.empty()) {
-    return fail("its snapshot is refused: " + fault);
+    return refuse_snapshot("its snapshot is refused: " + fault);
   }
   parts_.replicas.drop_all();
   parts_.history.forget();
@@ -166,9 +169,11 @@ void PrimaryLink::load_snapshot() {
 }
 
 void PrimaryLink::end_load(bool is_loaded, std::string id, uint64_t offset) {
-  if (!is_loaded) return fail("its snapshot cannot be loaded");
+  if (!is_loaded) return refuse_snapshot("its snapshot cannot be loaded");
   const std::optional<StreamPosition>& position = services_.persistence.last_load().position;
   database_ = position ? position->database : 0;
+  lacks_database_ = false;
+  synced_at_ = services_.clock.now();
   parts_.history.restart(std::move(id), offset);
   client_ != nullptr ? begin_following() : fail("the connection has ended");
 }
@@ -176,8 +181,9 @@ void PrimaryLink::end_load(bool is_loaded, std::string id, uint64_t offset) {
 void PrimaryLink::begin_following() {
   log::notice("In sync with the primary");
   last_failure_.clear();
+  rest_ = kTimeBetweenDials;
   client_->db = &services_.keyspace.database(database_);
-  applier_ = std::make_unique<StreamApplier>(services_, parts_.replicas, *client_);
+  applier_ = std::make_unique<StreamApplier>(services_, parts_.replicas, *client_, lacks_database_);
   disk_progress_.emplace(services_);
   set_state(State::kFollowing);
   confirm(true);
@@ -234,6 +240,13 @@ void PrimaryLink::fail(Bytes cause) {
   last_failure_ = cause;
   hang_up();
   set_state(State::kResting);
+}
+
+// The next would probably fare no better, and each costs the primary a whole pass.
+void PrimaryLink::refuse_snapshot(Bytes cause) {
+  fail(cause);
+  rested_at_ = services_.clock.now();
+  rest_ = std::min(2 * rest_, kLongestRest);
 }
 
 void PrimaryLink::hang_up() {

@@ -7,6 +7,14 @@
 #include "septet/session/clients.h"
 
 namespace septet {
+namespace {
+
+bool is_about_one_database(const CommandEntry& command) {
+  const bool is_about_all = command.name == "flushall" || command.name == "swapdb" || command.parent != nullptr;
+  return command.name != "ping" && (command.flags & kPubSub) == 0 && !is_about_all;
+}
+
+}  // namespace
 
 std::optional<size_t> StreamApplier::run(Bytes input) {
   const char* settled = input.begin();
@@ -71,10 +79,16 @@ void StreamApplier::apply(const CommandEntry* command, Words words) {
   if (command == nullptr || !command->may_be_effect())
     return report_failure(words, "it is no effect that Septet knows");
   if (!command->accepts(words.size())) return report_failure(words, "it has the wrong number of arguments");
+  const bool selects = command->name == "select";
+  if (lacks_database_ && !selects && is_about_one_database(*command)) {
+    return report_failure(words, "its database is beyond the setting 'databases'");
+  }
   client_.last_command = command->full_name;
   const uint64_t failures = command->stats.failed_calls;
   services_.dispatcher.execute_aside(client_, *command, words, Caller::kTransaction, {reply_, Protocol::kResp2});
-  if (command->stats.failed_calls != failures) {
+  const bool has_failed = command->stats.failed_calls != failures;
+  if (selects) lacks_database_ = has_failed;
+  if (has_failed) {
     const std::string reply = reply_.take();
     report_failure(words, quote(Bytes(reply).substr(0, std::min<size_t>(reply.find('\r'), 200))));
   }

@@ -106,7 +106,12 @@ void function_restore(Call& call) {
     refuse(errors::kFunctionPayloadData);
   }
   functions_of(call).install(std::move(libraries), policy);
-  record_library_change(call);
+  call.server.keyspace.count_change();
+  // Redis 7.0, as a replica, would refuse a newer version.
+  RdbWriter resealed(false);
+  resealed.buffer().append(payload_body(payload));
+  seal_payload(resealed, rdb::kUsualVersion);
+  call.emit("FUNCTION", "RESTORE", resealed.buffer().view(), call.args.words().subspan(3));
   call.reply.ok();
 }
 

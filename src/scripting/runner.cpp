@@ -61,8 +61,8 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
   const bool is_alone = call.caller != Caller::kTransaction;
   if (is_alone) services_.clock.refresh();
   // The AOF of Redis 6 and before holds scripts, and a load is never short of memory.
-  const bool is_full =
-      !call.db.is_replaying() && (is_alone ? !services_.evictor.make_room() : services_.evictor.is_full());
+  const bool is_full = !call.db.is_replaying() && !services_.replication.ignores_max_memory &&
+                       (is_alone ? !services_.evictor.make_room() : services_.evictor.is_full());
   if (is_full && is_alone && (flags & kDenyOom) != 0) return call.fail(errors::kOutOfMemory);
 
   Run run{.call = call,

@@ -29,6 +29,7 @@ class Site final : Host, Dialer {
   static Settings make_settings(int64_t port, const std::string& folder, std::optional<ServerAddress> primary) {
     Settings settings;
     settings.port = port;
+    settings.debug_command = Permission::kYes;
     settings.directory = folder;
     settings.snapshots.rules.clear();
     settings.replication.primary = std::move(primary);

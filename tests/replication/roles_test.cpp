@@ -81,6 +81,8 @@ TEST_F(RolesTest, WritableReplicaExpiresItsOwnKeys) {
   replica_.run("SET own 1 PX 200");
   replica_.run("SET kept 1 PX 200");
   replica_.run("PERSIST kept");
+  replica_.run("HSETEX hash PX 200 FIELDS 1 a 1");
+  replica_.run("HSETEX hash PX 300 FIELDS 1 b 1");
   pass(500ms);
   EXPECT_EQ(replica_.run("DBSIZE"), ":1");
   EXPECT_EQ(replica_.info("slave_repl_offset"), primary_.info("master_repl_offset"));
@@ -90,7 +92,9 @@ TEST_F(RolesTest, ReplicaEvictsOnlyIfToldTo) {
   primary_.run("SET a 1");
   replica_.run("CONFIG SET maxmemory 1 maxmemory-policy allkeys-random");
   pass(100ms);
-  EXPECT_EQ(replica_.run("DBSIZE"), ":1");
+  replica_.run("CONFIG SET replica-read-only no");
+  EXPECT_EQ(replica_.run("SET b 1"), kOk);
+  EXPECT_EQ(replica_.run("DBSIZE"), ":2");
   replica_.run("CONFIG SET replica-ignore-maxmemory no");
   pass(100ms);
   EXPECT_EQ(replica_.run("DBSIZE"), ":0");

@@ -1,6 +1,8 @@
 // Getting a replica in step, and keeping it so.
 
 #include "replication/fixture.h"
+#include "septet/persistence/dump_payload.h"
+#include "septet/persistence/rdb_writer.h"
 
 namespace septet {
 namespace {
@@ -66,21 +68,30 @@ TEST_F(SyncTest, OldDataOutlastsASnapshotThatIsCutOrCorrupt) {
   EXPECT_EQ(primary_.info("sync_partial_ok"), "0");
 }
 
-TEST_F(SyncTest, SnapshotThatFailsHalfWayLeavesNoData) {
+TEST_F(SyncTest, SnapshotThatFailsHalfWayIsNeitherServedNorSaved) {
   for (int key = 0; key < 200; ++key) primary_.run("SET " + std::to_string(key) + " 1");
   primary_.run("FUNCTION LOAD \"#!lua name=l\\nredis.register_function('f', function() end)\"");
-  replica_.run("CONFIG SET replica-serve-stale-data yes");
+  replica_.run("CONFIG SET appendonly yes save '1 1'");
   replica_.run("SET old 1");
+  ASSERT_TRUE(
+      pass_until([&] { return replica_.info("rdb_saves") + replica_.info("aof_rewrite_in_progress") == "10"; }));
   // An unknown type in the last entry, and no checksum.
   edit_ = [](std::string& bytes) {
     const size_t end = bytes.size() - 40 - 8;
     if (bytes.size() > 1000) bytes.replace(end - 1, 9, std::string("\x63\x01k\xff") + std::string(8, '\0'));
   };
   replica_.run("REPLICAOF site 1");
-  pass(200ms);
-  EXPECT_EQ(replica_.run("DBSIZE"), ":0");
-  EXPECT_EQ(replica_.run("FUNCTION LIST"), "[]");
-  EXPECT_EQ(replica_.info("master_link_status"), "down");
+  pass(5s);
+  EXPECT_THAT(replica_.run("DBSIZE"), StartsWith("-MASTERDOWN"));
+  EXPECT_EQ(replica_.info("db0") + replica_.info("number_of_functions"), "0");
+  EXPECT_EQ(primary_.info("sync_full"), "3");
+  replica_.run("CONFIG SET appendfsync always");
+  replica_.connect().run("SHUTDOWN");
+  EXPECT_TRUE(replica_.has_stopped);
+  EXPECT_EQ(replica_.info("rdb_saves") + replica_.info("aof_rewrites"), "11");
+
+  replica_.run("REPLICAOF NO ONE");
+  EXPECT_EQ(replica_.run("DBSIZE") + replica_.info("aof_enabled"), ":01");
 }
 
 TEST_F(SyncTest, TransactionQueuedBeforeALoadDoesNotSeeIt) {
@@ -182,14 +193,53 @@ TEST_F(SyncTest, PrimaryCanSendOnlyEffects) {
   EXPECT_EQ(replica_.run("LLEN a"), ":1");
 }
 
+TEST_F(SyncTest, WritesToADatabaseThatIsNotHereTouchNoOther) {
+  follow(replica_, primary_);
+  wire().at_replica.send("SET a 1\r\nSELECT 20\r\nSET a 2\r\nFLUSHDB\r\nPING\r\nSELECT 0\r\nINCR a\r\n");
+  settle();
+  EXPECT_EQ(replica_.run("GET a") + replica_.info("unexpected_error_replies"), "23");
+}
+
+TEST_F(SyncTest, ReplicaFollowsAReloadFromDisk) {
+  primary_.run("CONFIG SET appendonly yes");
+  follow(replica_, primary_);
+  ASSERT_TRUE(pass_until([&] { return primary_.info("aof_rewrite_in_progress") == "0"; }));
+  for (const Bytes reload : {"DEBUG LOADAOF", "DEBUG RELOAD", "DEBUG RELOAD NOSAVE"}) {
+    primary_.run("INCR n");
+    primary_.run("SET due 1 PX 1");
+    clock_.advance(5ms);
+    ASSERT_EQ(primary_.run(reload), kOk);
+    ASSERT_TRUE(pass_until([&] { return replica_.info("master_replid") == primary_.info("master_replid"); }));
+    EXPECT_EQ(replica_.run("GET n") + replica_.run("DBSIZE"), primary_.run("GET n") + ":1") << reload;
+  }
+}
+
+TEST_F(SyncTest, PayloadsGoOutInAVersionThatRedis70Takes) {
+  const auto as_version_12 = [](const std::string& payload) {
+    RdbWriter out(false);
+    out.buffer().append(payload_body(payload));
+    seal_payload(out, 12);
+    return std::string(out.buffer().view());
+  };
+  primary_.run("SET a 1");
+  primary_.run("FUNCTION LOAD \"#!lua name=l\\nredis.register_function('f', function() end)\"");
+  follow(replica_, primary_);
+  const std::string value = primary_.run("DUMP a");
+  const std::string functions = primary_.run("FUNCTION DUMP");
+  ASSERT_EQ(primary_.requester()({"RESTORE", "b", "0", as_version_12(value)}), kOk);
+  ASSERT_EQ(primary_.requester()({"FUNCTION", "RESTORE", as_version_12(functions), "FLUSH"}), kOk);
+  EXPECT_THAT(Wire::drain(wire().at_primary), testing::AllOf(HasSubstr(value), HasSubstr(functions)));
+}
+
 class StuckReplicaTest : public ReplicationTest {
  protected:
   static constexpr int kKeys = 400;
 
   // Leaves a pass stalled on a replica that takes nothing.
   StuckReplicaTest() {
-    primary_.run("CONFIG SET rdbcompression no client-output-buffer-limit 'replica 0 0 0'");
+    primary_.run("CONFIG SET repl-timeout 1000000 rdbcompression no client-output-buffer-limit 'replica 0 0 0'");
     for (int key = 0; key < kKeys; ++key) write(key, 'a');
+    replica_.run("CONFIG SET repl-timeout 1000000");
     replica_.run("REPLICAOF site 1");
     while (primary_.info("slave0").empty()) turn();
     wire().is_stalled = true;
@@ -222,6 +272,12 @@ TEST_F(StuckReplicaTest, SaveDoesNotWaitForIt) {
   primary_.run("BGSAVE");
   EXPECT_TRUE(pass_until([&] { return primary_.info("rdb_saves") == "1"; }));
   EXPECT_EQ(primary_.info("sync_full"), "1");
+}
+
+TEST_F(StuckReplicaTest, NorDoesASaveByRule) {
+  primary_.run("CONFIG SET save '1 1'");
+  EXPECT_TRUE(pass_until([&] { return primary_.info("rdb_saves") == "1"; }));
+  EXPECT_FALSE(wire().at_primary.client.has(Client::kCloseNow));
 }
 
 TEST_F(StuckReplicaTest, WithNoDiskItIsDroppedOnceAWriterWaits) {

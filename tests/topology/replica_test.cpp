@@ -53,6 +53,19 @@ TEST_F(ReplicaTest, WritableOneKeepsItsWritesToItself) {
   EXPECT_EQ(replica_.run("MGET local shared"), "[value, value]");
 }
 
+TEST_F(ReplicaTest, OneThatIsHeldLeavesTheStreamWithItsPrimary) {
+  replica_.order("CLIENT PAUSE 1000000 WRITE");
+  for (int count = 0; count < 80; ++count) primary_.order("SET large " + std::string(100 * kKiB, 'x'));
+  // Each end of a pause lets it try again, only to meet the next.
+  for (int count = 0; count < 40; ++count) {
+    for (const Bytes line : {"MULTI", "CLIENT UNPAUSE", "CLIENT PAUSE 1000000 WRITE"}) replica_.run(line);
+    ASSERT_EQ(replica_.run("EXEC"), "[OK, OK]");
+  }
+  EXPECT_LT(replica_.number("slave_read_repl_offset") - replica_.number("slave_repl_offset"), kMiB);
+  replica_.order("CLIENT UNPAUSE");
+  EXPECT_TRUE(catches_up(replica_, primary_));
+}
+
 TEST_F(ReplicaTest, ServesStaleDataUnlessToldNotTo) {
   link_.cut();
   ASSERT_TRUE(replica_.reaches("master_link_status", "down"));

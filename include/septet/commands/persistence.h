@@ -34,11 +34,13 @@ class Persistence {
   // LoadError, as work() does later.
   void load_at_start(std::function<void()> on_ready);
   // Loads the dump file at once. Throws LoadError, before it has flushed anything if there is no such file.
-  void reload(bool flushes, bool replaces_keys);
+  void reload(bool flushes, bool replaces_keys, bool is_just_saved);
   // Likewise for the AOF. False, with nothing changed, if there is none or it is not up to date.
   bool reload_aof();
-  // Begins to load the RDB of a primary in place of all data. If that fails, no data is left.
+  // Begins to load the RDB of a primary in place of all data. If that fails no data is left, and it is void:
+  // it is not served, and nothing replaces the files with it, until another load succeeds or accept_data() is called.
   void replace_data(std::unique_ptr<File> rdb, std::string source, std::function<void(bool is_loaded)> on_end);
+  void accept_data();
   // Saves, if the options or the rules say so. False if the server must go on running.
   bool prepare_to_stop(const ShutdownOptions& options);
 
@@ -74,6 +76,7 @@ class Persistence {
   RdbLoadOptions load_options() const;
   std::unique_ptr<LoadJob> open_dump(RdbLoadOptions options);
   void drop_data();
+  void disown_stream();
   bool writes_owed_key(Database& db, const CommandEntry& command, Words words);
 
   void follow_aof_settings();
@@ -84,6 +87,7 @@ class Persistence {
   Services& services_;
   LoadRecord last_load_;
   bool goes_first_ = false;
+  bool is_void_ = false;
   bool is_aof_failing_ = false;  // these two as clients' flags have them
   bool is_data_hidden_ = false;
 };

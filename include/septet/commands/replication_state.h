@@ -16,6 +16,8 @@ class Replicator {
  public:
   // The data on disk has been loaded, and nothing else has touched it.
   virtual void resume(const std::optional<StreamPosition>& position) = 0;
+  // The data is about to change in a way that no stream has.
+  virtual void disown_stream() = 0;
   // As Engine::run, for a client that has Client::kReplicates.
   virtual size_t receive(Client& client, Bytes input) = 0;
   // For any client that goes.
@@ -45,6 +47,7 @@ struct ReplicationState {
 
   Replicator* layer = nullptr;  // null in an engine that has none
   bool is_replica = false;
+  bool ignores_max_memory = false;
   Bytes write_error;           // while writes are refused
   bool is_stale = false;       // the link is down, and so are reads
   uint64_t checked_flags = 0;  // a command that has none of these meets no objection

@@ -36,7 +36,9 @@ class Connection final : Link, SocketWatch::Handler {
   bool is_waiting_to_write() const override { return !may_write_; }
 
   // A primary sends without waiting for replies, so only a full socket holds it back.
-  bool is_reading() const { return may_read_ && !(client_.has(Client::kPrimary) && client_.has(Client::kHeld)); }
+  bool is_reading() const {
+    return may_read_ && !(client_.has(Client::kPrimary) && (has_postponed_request_ || client_.has(Client::kHeld)));
+  }
   bool has_output() const { return !client_.output.empty() || (client_.feed != nullptr && client_.feed->has_more()); }
 
   void serve();

@@ -69,6 +69,8 @@ class Snapshots {
   void keep_up();
 
   bool is_running() const { return pass_ != nullptr; }
+  // For a caller that will request a pass once the running one has ended.
+  void await() { is_awaited_ = true; }
   // Whether a writer, or another pass, waits for the running one.
   bool is_awaited() const;
   // The running pass, or null.
@@ -92,6 +94,7 @@ class Snapshots {
   std::function<void()> on_change_;
   std::unique_ptr<SnapshotPass> pass_;
   std::deque<SnapshotTarget*> queue_;
+  bool is_awaited_ = false;
   uint32_t commands_ = 0;
   size_t target_bytes_ = 0;
 };

@@ -25,6 +25,7 @@ class Node final : public Replicator {
 
  private:
   void resume(const std::optional<StreamPosition>& position) override;
+  void disown_stream() override;
   size_t receive(Client& client, Bytes input) override;
   void forget(Client& client) override;
   void work(Budget& budget) override;

@@ -65,6 +65,7 @@ class PrimaryLink {
   void confirm(bool is_forced);
   void hold_input();
   void fail(Bytes cause);
+  void refuse_snapshot(Bytes cause);
   void hang_up();
   void set_state(State state);
 
@@ -81,7 +82,10 @@ class PrimaryLink {
   std::unique_ptr<StreamApplier> applier_;
   std::optional<DiskProgress> disk_progress_;
   std::pair<uint64_t, std::optional<uint64_t>> confirmed_;  // in memory and on disk
-  Millis dialed_at_ = 0;
+  bool lacks_database_ = false;
+  Millis rest_;  // between dials
+  Millis rested_at_ = 0;
+  Millis synced_at_ = 0;
   Millis heard_at_ = 0;
   Millis spoke_at_ = 0;
   std::optional<Millis> down_since_;

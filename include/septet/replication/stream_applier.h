@@ -12,8 +12,13 @@ namespace septet {
 // only, so wherever the link is cut, the data is that of its offset.
 class StreamApplier {
  public:
-  StreamApplier(Services& services, Replicas& replicas, Client& client)
-      : services_(services), replicas_(replicas), client_(client), pipeline_(services) {}
+  // `lacks_database` is set while the stream has selected one that is not here, and its writes are skipped.
+  StreamApplier(Services& services, Replicas& replicas, Client& client, bool& lacks_database)
+      : services_(services),
+        replicas_(replicas),
+        client_(client),
+        lacks_database_(lacks_database),
+        pipeline_(services) {}
 
   // Returns how much it has used, or null if the stream is malformed. It may postpone the client.
   std::optional<size_t> run(Bytes input);
@@ -32,6 +37,7 @@ class StreamApplier {
   Services& services_;
   Replicas& replicas_;
   Client& client_;
+  bool& lacks_database_;
   Pipeline pipeline_;
   Output reply_;
   std::optional<std::vector<SavedRequest>> transaction_;

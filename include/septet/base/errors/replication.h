@@ -6,6 +6,7 @@ namespace septet::errors {
 
 constexpr Bytes kReadOnlyReplica = "READONLY You can't write against a read only replica.";
 constexpr Bytes kPrimaryIsDown = "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.";
+constexpr Bytes kNoDataFromPrimary = "MASTERDOWN The snapshot of the master could not be loaded. Check server logs.";
 constexpr Bytes kStaleFromScript = "ERR Can not execute the command on a stale replica";
 constexpr Bytes kTooFewReplicas = "NOREPLICAS Not enough good replicas to write.";
 constexpr Bytes kRoleChanged =
