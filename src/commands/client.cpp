@@ -8,8 +8,10 @@
 #include "septet/commands/client_state.h"
 #include "septet/commands/client_subcommands.h"
 #include "septet/commands/command_table.h"
+#include "septet/commands/deadlines.h"
 #include "septet/commands/ended_wait.h"
 #include "septet/commands/server_stats.h"
+#include "septet/commands/subcommand_syntax.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/pause.h"
@@ -43,18 +45,16 @@ void client_setinfo(Call& call) {
 
 void client_unblock(Call& call) {
   const Bytes id = call.args.next();
-  if (call.args.left() > 1) refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "CLIENT");
+  expect_arguments_at_most(call, 1);
   const bool with_error = call.args.take("error");
   if (!call.args.done() && !call.args.take("timeout")) refuse(errors::kUnblockReason);
 
   Client* target = call.server.clients.find(to_integer(id));
   if (target == nullptr || !target->has(Client::kBlocked)) return call.reply.integer(0);
-  count_ended_wait(call.server, *target, with_error);
   if (with_error) {
-    if (!target->has(Client::kSilenced)) target->reply().error(errors::kUnblocked);
-    call.server.stats.count_error(errors::kUnblocked);
-    call.server.blocked.release(*target);
+    fail_wait(call.server, *target, errors::kUnblocked);
   } else {
+    count_ended_wait(call.server, *target, false);
     call.server.blocked.time_out(*target);
   }
   call.reply.integer(1);
@@ -63,14 +63,12 @@ void client_unblock(Call& call) {
 // CLIENT PAUSE timeout [WRITE | ALL]
 void client_pause(Call& call) {
   const Bytes timeout = call.args.next();
-  if (call.args.left() > 1) refuse(errors::kSubcommandSyntax, call.args.words()[1].text, "CLIENT");
+  expect_arguments_at_most(call, 1);
   const bool only_writes = call.args.take("write");
   if (!call.args.done() && !call.args.take("all")) refuse(errors::kPauseMode);
-  const Millis duration = to_integer(timeout, errors::kPauseNotInteger);
-  if (duration < 0) refuse(errors::kTimeoutNegative);
-  if (duration > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
-  if (duration > 0)
-    call.server.pause.extend(only_writes ? Pause::Scope::kWrites : Pause::Scope::kAll, call.now() + duration);
+  const Millis duration = to_integer(timeout, errors::kTimeoutNotInteger);
+  const Millis deadline = to_wait_deadline(call, duration);
+  if (duration > 0) call.server.pause.extend(only_writes ? Pause::Scope::kWrites : Pause::Scope::kAll, deadline);
   call.reply.ok();
 }
 

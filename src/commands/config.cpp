@@ -8,6 +8,7 @@
 #include "septet/base/glob.h"
 #include "septet/commands/call.h"
 #include "septet/commands/command_table.h"
+#include "septet/commands/persistence.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
 #include "septet/config/change_refused.h"
@@ -121,6 +122,8 @@ void config_resetstat(Call& call) {
   call.server.keyspace.stats() = {};
   call.server.clients.limits().stats() = {};
   call.server.keyspace.reclaimer().reset_stats();
+  call.server.persistence.saver.reset_stats();
+  call.server.persistence.aof.reset_stats();
   for (const CommandEntry& command : call.server.commands.entries()) command.stats = {};
   call.reply.ok();
 }

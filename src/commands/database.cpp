@@ -28,7 +28,7 @@ void flushall(Call& call) {
   call.server.keyspace.flush_all();
   // Otherwise a crash would bring the keys back, until some rule came due.
   if (!call.server.config.settings().snapshots.rules.empty() && !call.server.persistence.loading.is_active()) {
-    call.server.persistence.saver.schedule_unasked();
+    call.server.persistence.saver.schedule_flush();
   }
   call.reply.ok();
 }

@@ -33,6 +33,10 @@ Millis to_wait_deadline(const Call& call, int64_t millis) {
   return millis == 0 ? kNever : call.now() + millis;
 }
 
+Millis next_wait_deadline(Call& call) {
+  return to_wait_deadline(call, call.args.next_integer(errors::kTimeoutNotInteger));
+}
+
 Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form) {
   const int64_t number = to_integer(amount);
   if (number <= 0) refuse(errors::kInvalidExpireTime, call.name());

@@ -4,6 +4,7 @@
 #include "septet/base/errors/persistence.h"
 #include "septet/base/errors/replication.h"
 #include "septet/commands/call.h"
+#include "septet/commands/deadlines.h"
 #include "septet/commands/persistence.h"
 #include "septet/commands/replication_state.h"
 #include "septet/session/blocked_clients.h"
@@ -20,13 +21,6 @@ void bgrewriteaof(Call& call) {
   }
   if (!persistence.aof.begin_rewrite()) refuse(errors::kAofRewriteFailed);
   call.reply.simple("Background append only file rewriting started");
-}
-
-Millis next_timeout_in_millis(Call& call) {
-  const int64_t millis = call.args.next_integer(errors::kTimeoutNotInteger);
-  if (millis < 0) refuse(errors::kTimeoutNegative);
-  if (millis > INT64_MAX - call.now()) refuse(errors::kTimeoutOutOfRange);
-  return millis == 0 ? kNever : call.now() + millis;
 }
 
 void answer_or_wait(Call& call, Millis deadline, BlockedClients::Answer answer) {
@@ -47,7 +41,7 @@ auto replica_counter(const Call& call, bool on_disk) {
 void wait_for_replicas(Call& call) {
   if (call.server.replication.is_replica) refuse(errors::kWaitOnReplica);
   const int64_t replicas = call.args.next_integer();
-  const Millis deadline = next_timeout_in_millis(call);
+  const Millis deadline = next_wait_deadline(call);
   answer_or_wait(call, deadline, [replicas, count = replica_counter(call, false)](Reply reply, bool must_answer) {
     if (count() < replicas && !must_answer) return false;
     reply.integer(count());
@@ -58,7 +52,7 @@ void wait_for_replicas(Call& call) {
 void waitaof(Call& call) {
   const bool wants_local = call.args.next_integer_between(0, 1) == 1;
   const int64_t replicas = call.args.next_count();
-  const Millis deadline = next_timeout_in_millis(call);
+  const Millis deadline = next_wait_deadline(call);
   const Aof& aof = call.server.persistence.aof;
   if (call.server.replication.is_replica) refuse(errors::kWaitAofOnReplica);
   if (wants_local && !aof.is_enabled()) refuse(errors::kWaitAofIsOff);

@@ -36,8 +36,8 @@ struct Engine::Parts {
   // As in Redis, the backlog counts against maxmemory up to its size, and what slow replicas add does not.
   size_t exempt_bytes() const {
     const size_t backlog = std::min<size_t>(replication.buffer_bytes, config.settings().replication.backlog_bytes);
-    return clients.buffer_bytes() + effects.buffer_bytes() + script.heap_bytes + persistence.held_bytes() +
-           replication.buffer_bytes - backlog;
+    return clients.buffer_bytes() + pubsub.shared_bytes() + effects.buffer_bytes() + script.heap_bytes +
+           persistence.held_bytes() + replication.buffer_bytes - backlog;
   }
 
   Clock& clock;
@@ -173,6 +173,7 @@ void Engine::tick() {
   parts_->stats.sample_rates(parts_->clock.now());
   parts_->vitals.sample_memory();
   parts_->clients.limits().patrol();
+  parts_->pubsub.drop_sent_messages();
   parts_->compactor.review();
   parts_->persistence.tick();
   if (Replicator* layer = parts_->replication.layer) layer->tick();

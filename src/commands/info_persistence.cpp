@@ -27,7 +27,7 @@ void write_aof_fields(InfoText& info, const Aof& aof, Millis now) {
   info.field("aof_rewrite_scheduled", aof.is_rewrite_scheduled() ? 1 : 0);
   info.field("aof_last_rewrite_time_sec", stats.last_rewrite_millis < 0 ? -1 : stats.last_rewrite_millis / 1000);
   info.field("aof_current_rewrite_time_sec", aof.is_rewriting() ? rewrite_millis / 1000 : -1);
-  info.field("aof_last_bgrewrite_status", stats.failures_in_a_row == 0 ? "ok" : "err");
+  info.field("aof_last_bgrewrite_status", stats.has_last_rewrite_failed ? "err" : "ok");
   info.field("aof_rewrites", stats.rewrites);
   info.field("aof_rewrites_consecutive_failures", stats.failures_in_a_row);
   info.field("aof_last_write_status", aof.error() ? "err" : "ok");

@@ -173,7 +173,7 @@ bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
     log::warning("Not shutting down, since the data could not be saved");
     return false;
   }
-  saver.abandon();
+  saver.finish();
   return true;
 }
 

@@ -23,7 +23,7 @@ StreamRead next_stream_read(Call& call, bool is_group) {
   StreamRead read;
   while (args.left() < 2 || !args.take("streams")) {
     if (args.take("block")) {
-      read.deadline = to_wait_deadline(call, args.next_integer(errors::kTimeoutNotInteger));
+      read.deadline = next_wait_deadline(call);
     } else if (args.take("count")) {
       const int64_t count = args.next_integer();
       read.most = count > 0 ? count : SIZE_MAX;

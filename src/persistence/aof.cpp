@@ -35,7 +35,8 @@ void Aof::open() {
 }
 
 void Aof::follow_settings() {
-  if (settings_.aof.is_enabled != is_enabled()) {
+  const bool has_moved = is_enabled() && folder_ != nullptr && folder_->path() != AofFolder::path_for(settings_);
+  if (settings_.aof.is_enabled != is_enabled() || has_moved) {
     stop();
     if (settings_.aof.is_enabled) state_ = State::kStarting;
     if (settings_.aof.is_enabled && !snapshots_.is_running()) begin_rewrite();
@@ -103,6 +104,7 @@ void Aof::end_rewrite() {
   if (failure.empty()) {
     log::notice("The AOF has been rewritten");
     stats_.failures_in_a_row = 0;
+    stats_.has_last_rewrite_failed = false;
     gap_error_ = {};
     if (state_ == State::kStarting) state_ = State::kOn;
     measure_base();
@@ -118,6 +120,12 @@ void Aof::count_failure(const std::string& cause) {
   last_failure_ = cause;
   failed_at_ = clock_.now();
   ++stats_.failures_in_a_row;
+  stats_.has_last_rewrite_failed = true;
+}
+
+void Aof::reset_stats() {
+  stats_.rewrites = stats_.failures_in_a_row = 0;
+  writer_.reset_stats();
 }
 
 void Aof::measure_base() {

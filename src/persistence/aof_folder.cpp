@@ -21,7 +21,7 @@ AofFolder::AofFolder(FileSystem& files, IoThread& io, const Settings& settings)
       io_(io),
       stem_(settings.aof.file_name),
       parent_(working_folder(settings)),
-      path_(parent_ + "/" + settings.aof.folder_name) {
+      path_(path_for(settings)) {
   read_manifest();
   // A move into the folder may have been interrupted after the manifest was written.
   const bool lacks_moved_base = manifest_.base && manifest_.base->name == stem_ && !exists(path_of(stem_));
@@ -32,6 +32,10 @@ AofFolder::AofFolder(FileSystem& files, IoThread& io, const Settings& settings)
   if (!manifest_.increments.empty()) last_increment_ = manifest_.increments.back().sequence;
   for (const std::string& name : manifest_.names()) known_.insert(name);
   known_.insert(manifest_.history.begin(), manifest_.history.end());
+}
+
+std::string AofFolder::path_for(const Settings& settings) {
+  return working_folder(settings) + "/" + settings.aof.folder_name;
 }
 
 // A file that cannot be opened for another reason exists, and stops the load.

@@ -47,6 +47,11 @@ void Saver::schedule_unasked() {
   is_unasked_ = !was_busy;
 }
 
+void Saver::schedule_flush() {
+  ++flushes_;
+  schedule_unasked();
+}
+
 void Saver::start_scheduled() {
   is_scheduled_ = false;
   log::notice("Saving in the background");
@@ -61,6 +66,18 @@ bool Saver::cancel() {
 void Saver::abandon() {
   cancel();
   if (file_ == nullptr) return;
+  file_->complete();
+  conclude();
+}
+
+void Saver::finish() {
+  const bool was_saving = is_saving();
+  abandon();
+  if (!was_saving || tried_flushes_ == flushes_) return;
+  make_file();
+  SnapshotTarget& target = *file_;
+  target.begin();
+  write_keyless_snapshot(target, snapshots_.list_functions ? snapshots_.list_functions() : std::vector<std::string>());
   file_->complete();
   conclude();
 }
@@ -106,20 +123,29 @@ void Saver::forget_changes() { saved_changes_ = keyspace_.changes(); }
 
 std::string Saver::path() const { return working_folder(settings_) + "/" + settings_.snapshots.file_name; }
 
-void Saver::request() {
+void Saver::make_file() {
   record_.tried_at = clock_.now();
+  const auto on_begin = [this] {
+    changes_at_start_ = keyspace_.changes();
+    flushes_at_start_ = flushes_;
+  };
   SnapshotFile::Options options{.folder = working_folder(settings_),
                                 .name = settings_.snapshots.file_name,
                                 .temporary_name = fmt::format("temp-{}.rdb", getpid()),
                                 .syncs_as_it_goes = settings_.snapshots.syncs_as_it_goes,
-                                .on_begin = [this] { changes_at_start_ = keyspace_.changes(); }};
+                                .on_begin = on_begin};
   file_ = std::make_unique<SnapshotFile>(snapshots_, files_, io_, std::move(options));
+}
+
+void Saver::request() {
+  make_file();
   snapshots_.request(*file_);
 }
 
 // The file is over. Returns whether it was saved.
 bool Saver::conclude() {
   const SnapshotFile::State outcome = file_->state();
+  if (outcome != SnapshotFile::State::kCancelled) tried_flushes_ = flushes_at_start_;
   if (outcome == SnapshotFile::State::kDone) {
     log::notice("Saved {} bytes", file_->size());
     saved_changes_ = changes_at_start_;

@@ -1,8 +1,19 @@
 #include "septet/persistence/snapshots.h"
 
+#include "septet/persistence/crc64.h"
 #include "septet/persistence/snapshot_pass.h"
 
 namespace septet {
+
+void write_keyless_snapshot(SnapshotTarget& target, const std::vector<std::string>& functions) {
+  RdbWriter out(false);
+  out.header(rdb::kUsualVersion);
+  for (const std::string& code : functions) out.function(code);
+  out.byte(rdb::kEnd);
+  out.fixed(crc64(0, out.buffer().view()));
+  target.write(out.buffer());
+  target.end();
+}
 
 Snapshots::Snapshots(Keyspace& keyspace, const Settings& settings, std::function<void()> on_change)
     : keyspace_(keyspace), settings_(settings), on_change_(std::move(on_change)) {}

@@ -84,11 +84,8 @@ void Node::lead() {
 void Node::release_blocked_clients() {
   services_.clients.for_each([&](Client& client) {
     if (!client.has(Client::kBlocked) || (stop_.is_active() && client.last_command == "shutdown")) return;
-    count_ended_wait(services_, client, true);
-    client.reply().error(errors::kRoleChanged);
-    services_.stats.count_error(errors::kRoleChanged);
     client.set(Client::kCloseAfterReply, true);
-    services_.blocked.release(client);
+    fail_wait(services_, client, errors::kRoleChanged);
   });
 }
 

@@ -2,8 +2,6 @@
 
 #include "septet/base/log.h"
 #include "septet/base/random.h"
-#include "septet/persistence/crc64.h"
-#include "septet/persistence/rdb_writer.h"
 
 namespace septet {
 namespace {
@@ -62,16 +60,6 @@ OutgoingSnapshot::OutgoingSnapshot(Snapshots& snapshots, SpoolSpace& space, cons
       spool_(space, 0, kSnapshotBytesInMemory) {}
 
 OutgoingSnapshot::~OutgoingSnapshot() { snapshots_.cancel(*this); }
-
-void OutgoingSnapshot::write_functions(const std::vector<std::string>& functions) {
-  RdbWriter out(false);
-  out.header(rdb::kUsualVersion);
-  for (const std::string& code : functions) out.function(code);
-  out.byte(rdb::kEnd);
-  out.fixed(crc64(0, out.buffer().view()));
-  write(out.buffer());
-  end();
-}
 
 void OutgoingSnapshot::write(Buffer& chunk) {
   spool_.append(chunk.view());

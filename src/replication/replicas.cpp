@@ -72,7 +72,7 @@ void Replicas::attach(Client& client) {
   const auto snapshot = std::make_shared<OutgoingSnapshot>(snapshots, space_, services_.clock);
   replica.begin_full_sync(snapshot);
   const bool has_functions = replica.wishes().wants_functions && snapshots.list_functions;
-  snapshot->write_functions(has_functions ? snapshots.list_functions() : std::vector<std::string>());
+  write_keyless_snapshot(*snapshot, has_functions ? snapshots.list_functions() : std::vector<std::string>());
 }
 
 Replica& Replicas::add(Client& client) {

@@ -12,6 +12,7 @@
 #include <exception>
 #include <filesystem>
 
+#include "septet/base/descriptors.h"
 #include "septet/base/version.h"
 
 namespace septet {
@@ -43,13 +44,7 @@ void open_crash_file() {
 }
 
 // The heap and the logger may be what broke, so the report uses neither.
-void write_crash_text(Bytes text) {
-  while (!text.empty()) {
-    const ssize_t written = ::write(crash_descriptor, text.data(), text.size());
-    if (written <= 0) return;
-    text.remove_prefix(written);
-  }
-}
+void write_crash_text(Bytes text) { write_fully(crash_descriptor, text); }
 
 void write_crash_number(uintptr_t value, int base = 10) {
   std::array<char, 24> digits;

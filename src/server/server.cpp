@@ -9,6 +9,7 @@
 #include "septet/commands/host.h"
 #include "septet/commands/persistence.h"
 #include "septet/commands/replication_state.h"
+#include "septet/commands/script_state.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
@@ -79,12 +80,26 @@ class Server final : Host {
     signals_.async_wait([this](const asio::error_code& /*error*/, int signal) {
       log::notice("Shutting down on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
       const SnapshotSettings& settings = config_.settings().snapshots;
-      const ShutdownOptions& options = signal == SIGINT ? settings.on_sigint : settings.on_sigterm;
-      // A second signal does not wait for replicas.
-      Replicator& replicator = *engine_.services().replication.layer;
-      const bool waits = !replicator.is_stopping() && replicator.put_off_stop(options);
-      if (!waits && engine_.services().persistence.prepare_to_stop(options)) return shut_down();
+      stop(signal == SIGINT ? settings.on_sigint : settings.on_sigterm);
       await_signal();
+    });
+  }
+
+  void stop(const ShutdownOptions& options) {
+    Services& services = engine_.services();
+    // A second signal does not wait for replicas.
+    Replicator& replicator = *services.replication.layer;
+    if (!replicator.is_stopping() && replicator.put_off_stop(options)) return;
+    if (services.persistence.prepare_to_stop(options)) return shut_down();
+    if (!services.script.is_busy()) return;
+    log::notice("The shutdown waits for the script to end");
+    stop_after_script(options);
+  }
+
+  void stop_after_script(ShutdownOptions options) {
+    stop_timer_.expires_after(std::chrono::milliseconds(10));
+    stop_timer_.async_wait([this, options](const asio::error_code& error) {
+      if (!error) engine_.services().script.is_busy() ? stop_after_script(options) : stop(options);
     });
   }
 
@@ -107,6 +122,7 @@ class Server final : Host {
   // No other thread touches the sockets, so Asio need not lock for them.
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::signal_set signals_{loop_, SIGINT, SIGTERM};
+  asio::steady_timer stop_timer_{loop_};
   Engine engine_{clock_, config_, *this, upper_families()};
   Scripting scripting_{engine_.services()};
   TcpDialer dialer_{loop_, connections_, config_.settings()};

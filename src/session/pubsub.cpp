@@ -7,23 +7,29 @@
 namespace septet {
 
 size_t PubSub::publish(Bytes channel, Bytes message) {
-  size_t count = deliver(table(Topic::kChannel).find(channel), {"message", channel, message});
+  Message body{message};
+  size_t count = deliver(table(Topic::kChannel).find(channel), {"message", channel}, body);
   table(Topic::kPattern).for_each([&](const Table::Row& row) {
-    if (glob_match(row.name, channel)) count += deliver(&row, {"pmessage", row.name, channel, message});
+    if (glob_match(row.name, channel)) count += deliver(&row, {"pmessage", row.name, channel}, body);
   });
   return count;
 }
 
 size_t PubSub::publish_to_shard(Bytes channel, Bytes message) {
-  return deliver(table(Topic::kShardChannel).find(channel), {"smessage", channel, message});
+  Message body{message};
+  return deliver(table(Topic::kShardChannel).find(channel), {"smessage", channel}, body);
 }
 
-size_t PubSub::deliver(const Table::Row* row, std::initializer_list<Bytes> parts) {
+size_t PubSub::deliver(const Table::Row* row, std::initializer_list<Bytes> head, Message& message) {
   if (row == nullptr) return 0;
+  if (message.shared == nullptr && message.text.size() >= SharedMessages::kSmallest) {
+    message.shared = &shared_messages_.add(message.text);
+  }
   for (Client* client : row->value) {
     clients_.push(*client, [&](Reply reply) {
-      reply.push(parts.size());
-      for (const Bytes part : parts) reply.bulk(part);
+      reply.push(head.size() + 1);
+      for (const Bytes part : head) reply.bulk(part);
+      message.shared != nullptr ? reply.value(StringView(*message.shared)) : reply.bulk(message.text);
     });
   }
   return row->value.size();

@@ -255,5 +255,41 @@ TEST_F(AofWritingTest, FailureAtAnyStepOfARewriteLosesNothing) {
   EXPECT_EQ(aof_files(folder_).size(), 3U);
 }
 
+TEST_F(AofWritingTest, KeyThatIsDueAtAReloadEndsInTheAofToo) {
+  write("SET k old PX 10");
+  clock_.advance(11ms);
+  write("DEBUG RELOAD");
+  write("APPEND k new");
+  EXPECT_EQ(after_crash("GET k"), "new");
+}
+
+TEST_F(AofWritingTest, FollowsDirToAFolderThatCanHoldIt) {
+  Settings unprotected = config_.settings();
+  unprotected.protected_configs = Permission::kYes;
+  config_.change(unprotected);
+  const TempFolder other;
+  write("SET a 1");
+  EXPECT_THAT(run_words({"CONFIG", "SET", "dir", other.path_of("missing")}), testing::HasSubstr("'dir'"));
+  EXPECT_EQ(run_words({"CONFIG", "SET", "dir", other.path()}), kOk);
+  write("SET b 2");
+  settle();
+  write("SET c 3");
+  EXPECT_EQ(restart().run("MGET a b c"), "[1, 2, 3]");
+  EXPECT_EQ(after_crash("MGET a b c"), "[1, $-1, $-1]");
+}
+
+TEST_F(AofWritingTest, ResetStatClearsTheCountersButNoStatus) {
+  run("SAVE");
+  disk_.failing = Step::kCreate;
+  run("BGREWRITEAOF");
+  const auto counters = [&] {
+    return info("rdb_saves") + info("aof_rewrites") + info("aof_rewrites_consecutive_failures");
+  };
+  EXPECT_EQ(counters(), "121");
+  run("CONFIG RESETSTAT");
+  EXPECT_EQ(counters(), "000");
+  EXPECT_EQ(info("aof_last_bgrewrite_status"), "err");
+}
+
 }  // namespace
 }  // namespace septet

@@ -1,5 +1,6 @@
 #include "septet/session/pubsub.h"
 
+#include "septet/memory/allocator.h"
 #include "support/command_test.h"
 
 namespace septet {
@@ -104,6 +105,25 @@ TEST_F(PubSubTest, EventLettersReadBackInOneSpelling) {
     EXPECT_EQ(items("CONFIG GET notify-keyspace-events")[1], shown);
   }
   EXPECT_TRUE(run("CONFIG SET notify-keyspace-events KQ").starts_with("-ERR"));
+}
+
+TEST_F(PubSubTest, LargeMessageIsHeldOnceAndCostsNoKeyItsPlace) {
+  std::vector<TestClient*> audience;
+  for (int i = 0; i < 20; ++i) audience.emplace_back(&connect())->run(i % 2 == 0 ? "SUBSCRIBE news" : "PSUBSCRIBE n*");
+  const std::string message(kMiB, 'm');
+  const size_t before = memory::used();
+  run("SET kept 1");
+  run("CONFIG SET maxmemory-policy allkeys-lru maxmemory " + std::to_string(before + kMiB / 2));
+
+  EXPECT_EQ(services().pubsub.publish("news", message), 20);
+  EXPECT_LT(memory::used(), before + 2 * kMiB);
+  run("SET other 1");
+  advance(1s);
+  EXPECT_EQ(run("DBSIZE"), ":2");
+
+  for (TestClient* each : audience) EXPECT_TRUE(each->read().ends_with("news, " + message + "]"));
+  engine_.tick();
+  EXPECT_LT(memory::used(), before + kMiB / 2);
 }
 
 }  // namespace

@@ -243,5 +243,23 @@ TEST_F(SavingTest, CompressionCanBeTurnedOff) {
   EXPECT_GT(folder_.read("dump.rdb").size(), 10'000U);
 }
 
+TEST_F(SavingTest, ShutdownWithoutASaveDoesNotUndoAFlush) {
+  for (const bool is_saving_already : {false, true}) {
+    run("SET old 1");
+    run("SAVE");
+    if (is_saving_already) run("BGSAVE");
+    run("FLUSHALL");
+    run("SET new 1");
+    connect().run("SHUTDOWN NOSAVE");
+    EXPECT_EQ(restart().run("DBSIZE"), ":0");
+    EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  }
+}
+
+TEST_F(SavingTest, ShutdownWithoutASaveKeepsWhatWasSavedAfterAFlush) {
+  for (const Bytes line : {"FLUSHALL", "SET kept 1", "SAVE", "BGSAVE", "SHUTDOWN NOSAVE"}) run(line);
+  EXPECT_EQ(restart().run("GET kept"), "1");
+}
+
 }  // namespace
 }  // namespace septet

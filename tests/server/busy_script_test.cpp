@@ -1,3 +1,5 @@
+#include <csignal>
+
 #include "server/fixture.h"
 
 namespace septet {
@@ -53,6 +55,16 @@ TEST_F(BusyServerTest, ShutdownNosaveEndsAScriptThatHasWritten) {
   EXPECT_THAT(client_.call({"SCRIPT", "KILL"}), StartsWith("UNKILLABLE"));
   EXPECT_THAT(client_.call({"SHUTDOWN"}), StartsWith("BUSY"));
   EXPECT_THROW(client_.call({"SHUTDOWN", "NOSAVE"}), std::runtime_error);
+  EXPECT_EQ(server_.process().wait(), 0);
+}
+
+TEST_F(BusyServerTest, SignalThatWouldSaveWaitsForTheScript) {
+  client_.call({"CONFIG", "SET", "save", "3600 1"});
+  runner_.send(encode_request({"EVAL", "while true do end", "0"}));
+  wait_until_busy();
+  server_.process().signal(SIGTERM);
+  ASSERT_TRUE(eventually([&] { return server_.process().output().find("waits for the script") != std::string::npos; }));
+  EXPECT_EQ(client_.call({"SCRIPT", "KILL"}), "OK");
   EXPECT_EQ(server_.process().wait(), 0);
 }
 

@@ -32,6 +32,7 @@ int64_t from_deadline(const Call& call, Millis deadline, TimeForm form, Rounding
 
 // The end of a wait of `millis`, or kNever for 0. Refuses what is negative or overflows.
 Millis to_wait_deadline(const Call& call, int64_t millis);
+Millis next_wait_deadline(Call& call);
 
 // For SET and its kin, where the amount must be positive.
 Millis to_positive_deadline(const Call& call, Bytes amount, TimeForm form);

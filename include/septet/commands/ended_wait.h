@@ -3,6 +3,7 @@
 #include "septet/commands/command_table.h"
 #include "septet/commands/server_stats.h"
 #include "septet/commands/services.h"
+#include "septet/session/blocked_clients.h"
 #include "septet/session/client.h"
 
 namespace septet {
@@ -14,6 +15,14 @@ inline void count_ended_wait(Services& services, const Client& client, bool has_
   ++services.stats.commands;
   ++command->stats.calls;
   if (has_failed) ++command->stats.failed_calls;
+}
+
+// Ends a blocked client's wait with an error.
+inline void fail_wait(Services& services, Client& client, Bytes error) {
+  count_ended_wait(services, client, true);
+  if (!client.has(Client::kSilenced)) client.reply().error(error);
+  services.stats.count_error(error);
+  services.blocked.release(client);
 }
 
 }  // namespace septet

@@ -15,6 +15,7 @@ class Aof {
   struct Stats {
     uint64_t rewrites = 0;
     uint64_t failures_in_a_row = 0;
+    bool has_last_rewrite_failed = false;
     Millis last_rewrite_millis = -1;
     Millis rewrite_began_at = 0;
     uint64_t base_bytes = 0;  // the whole size at the start, or after the last rewrite
@@ -32,7 +33,7 @@ class Aof {
   void open();
   // Leaves the files as they are. The next follow_settings() replaces them from the keyspace.
   void stop();
-  // After a change of settings.
+  // After a change of settings. A new `dir` starts a new AOF there.
   void follow_settings();
   // Before the server stops: blocks until all is on disk. False if it cannot be.
   bool finish(bool may_rewrite);
@@ -64,6 +65,8 @@ class Aof {
   uint64_t total_bytes() const { return stats_.base_bytes + writer_.total_written() - written_at_base_; }
   const AofWriter& writer() const { return writer_; }
   const Stats& stats() const { return stats_; }
+  // Clears the counters, and no status.
+  void reset_stats();
 
  private:
   enum class State {

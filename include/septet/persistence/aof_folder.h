@@ -19,6 +19,8 @@ class AofFolder {
   AofFolder& operator=(const AofFolder&) = delete;
   ~AofFolder() { wait(); }
 
+  static std::string path_for(const Settings& settings);
+
   const std::string& path() const { return path_; }
   std::string path_of(const std::string& name) const { return path_ + "/" + name; }
   const AofManifest& manifest() const { return manifest_; }

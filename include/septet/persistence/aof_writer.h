@@ -48,6 +48,7 @@ class AofWriter final : EffectSink {
   size_t buffer_bytes() const { return buffer_.capacity(); }
   bool is_syncing() const { return is_syncing_; }
   uint64_t delayed_syncs() const { return delayed_syncs_; }
+  void reset_stats() { delayed_syncs_ = 0; }
 
  private:
   static constexpr size_t kLargeBuffer = kMiB;

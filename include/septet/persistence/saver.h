@@ -37,12 +37,16 @@ class Saver {
   bool start();
   // The same, but not before the running command is over.
   void schedule();
-  // The same, for FLUSHALL. Redis has finished that save when it replies, so it gives way to the next one.
+  // The same, where Redis has finished its save before it goes on. So this one gives way to the next.
   void schedule_unasked();
+  // That, for FLUSHALL.
+  void schedule_flush();
   // False if there is no background save, or it is too late.
   bool cancel();
   // Cancels, and waits until no temporary file is left.
   void abandon();
+  // The same before the server stops. If that gives up the save of a FLUSHALL, it leaves a file with no keys.
+  void finish();
 
   // There is work once the clock is past this. kNever while there is none.
   Millis next_work() const;
@@ -59,10 +63,12 @@ class Saver {
   // The keyspace is what a file has just given it.
   void forget_changes();
   const Record& record() const { return record_; }
+  void reset_stats() { record_.saves = 0; }
   std::string path() const;
 
  private:
   void start_scheduled();
+  void make_file();
   void request();
   bool conclude();
 
@@ -78,6 +84,9 @@ class Saver {
   bool is_unasked_ = false;  // all that is under way or scheduled
   uint64_t saved_changes_ = 0;
   uint64_t changes_at_start_ = 0;
+  uint64_t flushes_ = 0;
+  uint64_t flushes_at_start_ = 0;
+  uint64_t tried_flushes_ = 0;  // those before a save that was done, or failed
   Record record_;
 };
 

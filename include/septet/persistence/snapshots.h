@@ -43,6 +43,9 @@ class SnapshotTarget {
   ~SnapshotTarget() = default;
 };
 
+// In place of a pass, for a target that has begun: writes an RDB with no keys, and ends it.
+void write_keyless_snapshot(SnapshotTarget& target, const std::vector<std::string>& functions);
+
 // Makes RDBs of the keyspace without a fork: one pass at a time, while the others queue.
 class Snapshots {
  public:

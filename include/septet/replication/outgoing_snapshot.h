@@ -44,9 +44,6 @@ class OutgoingSnapshot final : public SnapshotTarget {
   OutgoingSnapshot(Snapshots& snapshots, SpoolSpace& space, const Clock& clock, std::function<void()> on_begin = {});
   ~OutgoingSnapshot();
 
-  // In place of a pass: an RDB with no keys.
-  void write_functions(const std::vector<std::string>& functions);
-
  private:
   void begin() override { on_begin_(); }
   void write(Buffer& chunk) override;

@@ -48,8 +48,6 @@ class Reply {
   void set(size_t size) { header(is_resp3() ? '~' : '*', static_cast<int64_t>(size)); }
   void push(size_t size) { header(is_resp3() ? '>' : '*', static_cast<int64_t>(size)); }
   void map(size_t pairs) { header(is_resp3() ? '%' : '*', static_cast<int64_t>(is_resp3() ? pairs : 2 * pairs)); }
-  // RESP3 only.
-  void attribute(size_t pairs) { header('|', static_cast<int64_t>(pairs)); }
 
   // An array of pairs, which RESP3 nests and RESP2 flattens. Call pair() before each.
   void pairs(size_t count) { array(is_resp3() ? count : 2 * count); }
@@ -71,7 +69,6 @@ class Reply {
   void end_map(Start start, size_t pairs) {
     insert_header(start, is_resp3() ? '%' : '*', is_resp3() ? pairs : 2 * pairs);
   }
-  void end_pairs(Start start, size_t count) { end_array(start, is_resp3() ? count : 2 * count); }
   // Takes back all that was written since.
   void undo(Start start) { output_->truncate(static_cast<size_t>(start)); }
 

@@ -6,6 +6,7 @@
 
 #include "septet/session/clients.h"
 #include "septet/session/name_table.h"
+#include "septet/session/shared_messages.h"
 
 namespace septet {
 
@@ -36,6 +37,10 @@ class PubSub {
   size_t subscriber_count(Topic topic, Bytes name) const;
   void for_each_name(Topic topic, FunctionRef<void(Bytes)> visit) const;
 
+  // Of large messages that wait in subscribers' outputs. Drop the sent ones a few times a second.
+  size_t shared_bytes() const { return shared_messages_.bytes(); }
+  void drop_sent_messages() { shared_messages_.drop_sent(); }
+
  private:
   using Audience = std::list<Client*>;
   using Table = NameTable<Audience>;
@@ -47,12 +52,18 @@ class PubSub {
   // By the name in each seat's row.
   using Seats = std::map<Bytes, Seat>;
 
+  struct Message {
+    Bytes text;
+    const ValkeyObject* shared = nullptr;  // from a large one's first delivery on
+  };
+
   Table& table(Topic topic) { return tables_[static_cast<size_t>(topic)]; }
   const Table& table(Topic topic) const { return tables_[static_cast<size_t>(topic)]; }
   const Seats* find_seats(const Client& client, Topic topic) const;
-  size_t deliver(const Table::Row* row, std::initializer_list<Bytes> parts);
+  size_t deliver(const Table::Row* row, std::initializer_list<Bytes> head, Message& message);
 
   Clients& clients_;
+  SharedMessages shared_messages_;
   std::array<Table, 3> tables_;
   std::map<const Client*, std::array<Seats, 3>> subscribers_;
 };

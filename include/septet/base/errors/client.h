@@ -13,7 +13,6 @@ constexpr Bytes kNoSuchClient = "ERR No such client";
 constexpr Bytes kNoUserToKill = "ERR No such user '{}'";
 
 constexpr Bytes kPauseMode = "ERR CLIENT PAUSE mode must be WRITE or ALL";
-constexpr Bytes kPauseNotInteger = "ERR timeout is not an integer or out of range";
 constexpr Bytes kMonitorUsesKeys = "ERR Replica can't interact with the keyspace";
 
 constexpr Bytes kSecondRedirect = "ERR A client can only redirect to a single other client";
