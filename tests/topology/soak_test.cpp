@@ -34,7 +34,8 @@ class Gauge {
     const double late = median_of_quarter(3);
     fmt::print("{} {}: {:.1f} MiB early, {:.1f} MiB late, {:.1f} MiB at most\n", owner_, field_, early / kMiB,
                late / kMiB, static_cast<double>(*std::ranges::max_element(readings_)) / kMiB);
-    EXPECT_LE(late, early * 1.1) << owner_ << " " << field_;
+    // A fall counts too: a primary that leaks at its limit evicts more, and its replica shrinks.
+    EXPECT_NEAR(late, early, early / 10) << owner_ << " " << field_;
   }
 
  private:
