@@ -151,7 +151,7 @@ void Persistence::replace_data(std::unique_ptr<File> rdb, std::string source, st
     on_end(true);
     if (!services_.config.settings().snapshots.rules.empty()) saver.schedule_unasked();
   };
-  const auto on_failed = [this, on_end](const LoadError& error) {
+  const auto on_failed = [this, on_end = std::move(on_end)](const LoadError& error) {
     log::warning("The sync has failed, and leaves no data: {}", error.what());
     drop_data();
     on_end(false);

@@ -12,7 +12,7 @@ namespace septet {
 //
 // The hash keeps its place among the expiring hashes meanwhile, since most writes leave its earliest
 // deadline alone. So no other handle may open or close while this one is open.
-class FieldWriter : public WriteHandle {
+class FieldWriter final : public WriteHandle {
  public:
   // For a command: first expires a few due fields of any key. Refuses a key of another type.
   FieldWriter(Database& db, const Key& key, Type type) : FieldWriter(db, key, type, db.lookup_to_write_fields(key)) {}
