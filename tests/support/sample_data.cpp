@@ -77,14 +77,6 @@ std::string describe_stream(const Requester& request, const std::string& key, Di
   leave_out("radix-tree-keys", "last-generated-id");
   leave_out("seen-time", "pel-count");
   if (dialect != Dialect::kFieldExpiry) leave_out("entries-read", "pel-count");  // Redis's effects do not keep it
-  if (dialect == Dialect::kRedis74) {
-    // Redis 7.4 does not replicate a consumer that a command makes and then gives nothing.
-    for (const Bytes idle : {"[name, c0, pel-count, 0,", "[name, c1, pel-count, 0,", "[name, c2, pel-count, 0,"}) {
-      for (size_t at = 0; (at = text.find(idle, at)) != std::string::npos;)
-        text.erase(at, text.find("]]", at) + 2 - at);
-    }
-    std::erase_if(text, [](char letter) { return letter == ',' || letter == ' '; });
-  }
   return text;
 }
 

@@ -25,6 +25,23 @@ std::string key_counts(Instance& server) {
   return counts;
 }
 
+// Redis 7.4 and Valkey do not replicate a consumer that a command makes and then gives nothing.
+std::string without_idle_consumers(std::string stream) {
+  for (const Bytes idle : {"[name, c0, seen-time", "[name, c1, seen-time", "[name, c2, seen-time"}) {
+    for (size_t at = 0; (at = stream.find(idle, at)) != std::string::npos;) {
+      const size_t count = stream.find("pel-count, ", at);
+      const Bytes nothing = "pel-count, 0, pending, []]";
+      if (stream.compare(count, nothing.size(), nothing) == 0) {
+        stream.erase(at, count + nothing.size() - at);
+      } else {
+        at = count;
+      }
+    }
+  }
+  std::erase_if(stream, [](char letter) { return letter == ',' || letter == ' '; });
+  return stream;
+}
+
 }  // namespace
 
 std::string redis_program() {
@@ -79,6 +96,7 @@ void Instance::follow(int primary_port) { order(fmt::format("REPLICAOF 127.0.0.1
 DataSet Instance::data(Dialect dialect) {
   const auto request = [&](const Arguments& words) {
     if (words[0] == "EXHPTTL") return client_->call({"EVAL_RO", kExhDeadlineScript, "1", words[1], words[2]});
+    if (words[0] == "XINFO" && redis_program() != "redis-server") return without_idle_consumers(client_->call(words));
     return client_->call(words);
   };
   DataSet all = describe_data(request, dialect);
