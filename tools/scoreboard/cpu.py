@@ -3,40 +3,59 @@
 from __future__ import annotations
 
 import hashlib
-import itertools
 import random
 import statistics
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
 
-from .data import sets
-from .group import Figures
-from .harness import Server, encode
+from .data import fill, key
+from .group import Figures, skipping_failure
+from .harness import ReplyError, Server, encode
+
+ROUNDS = 5
+
+
+def cpu_of_load(server: Server, pipeline: int, requests: int, arguments: str) -> float:
+    """Server CPU per request. CPU, not requests a second: on one core redis-benchmark saturates before a
+    fast server does."""
+    before = server.cpu_ns()
+    load = server.benchmark("-c", 50, "-P", pipeline, "-n", requests, *arguments.split())
+    result = subprocess.run(load, capture_output=True, timeout=300)
+    if result.returncode != 0:
+        raise ReplyError(result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:100])
+    return (server.cpu_ns() - before) / requests
 
 
 def cpu_per_request(
-    commands: list[str], rows: dict[str, tuple[int, int, str]], prepare: Callable[[Server], None], *flags: str
+    commands: list[str],
+    rows: dict[str, tuple[int, int, str]],
+    prepare: Callable[[Server], None],
+    *flags: str,
+    floor_rows: Collection[str] = (),
 ) -> list[Figures]:
-    """Median server CPU per request over five interleaved rounds. CPU, not requests a second:
-    on one core redis-benchmark saturates before a fast server does."""
-    samples: list[dict[str, list[float]]] = [{} for _ in commands]
+    """Medians over interleaved rounds. A server with no keyspace runs only `floor_rows`."""
+    results: list[Figures] = [{} for _ in commands]
     with ExitStack() as stack:
-        servers = [stack.enter_context(Server(command, *flags)) for command in commands]
-        for server in servers:
-            prepare(server)
-        for name, (pipeline, requests, arguments) in rows.items():
-            for _, (server, taken) in itertools.product(range(5), zip(servers, samples)):
-                before = server.cpu_ns()
-                load = server.benchmark("-c", 50, "-P", pipeline, "-n", requests, *arguments.split())
-                if subprocess.run(load, capture_output=True, timeout=300).returncode == 0:
-                    taken.setdefault(name, []).append((server.cpu_ns() - before) / requests)
-    return [{name: statistics.median(runs) for name, runs in taken.items() if len(runs) == 5} for taken in samples]
-
-
-def fill(server: Server, keys: int) -> None:
-    if server.client("DBSIZE") == 0:  # A model server with no keyspace says OK.
-        server.client.load(sets(range(keys), 64, 64))
+        servers: dict[int, Server] = {}
+        for index, command in enumerate(commands):
+            with skipping_failure(command):
+                server = stack.enter_context(Server(command, *flags, needs_keyspace=not floor_rows))
+                prepare(server)
+                servers[index] = server
+        for name, row in rows.items():
+            samples: dict[int, list[float]] = {
+                index: [] for index, server in servers.items() if server.has_keyspace or name in floor_rows
+            }
+            for done in range(ROUNDS):
+                for index, taken in samples.items():
+                    if len(taken) == done:
+                        with skipping_failure(commands[index]):
+                            taken.append(cpu_of_load(servers[index], *row))
+            for index, taken in samples.items():
+                if len(taken) == ROUNDS:
+                    results[index][name] = statistics.median(taken)
+    return results
 
 
 def speed(commands: list[str]) -> list[Figures]:
@@ -52,7 +71,25 @@ def speed(commands: list[str]) -> list[Figures]:
         "MGET of 100, no pipeline (ns)": (1, 10_000, f"-r {keys} MGET " + f"{any_key} " * 100),
         "SET EX, pipeline 128 (ns)": (128, 640_000, f"-r {keys} SET {any_key} {'x' * 64} EX 3600"),
     }
-    return cpu_per_request(commands, rows, lambda server: fill(server, keys))
+    plain = [name for name in rows if name.startswith(("GET,", "SET,"))]
+    return cpu_per_request(commands, rows, lambda server: fill(server, keys, 64), floor_rows=plain)
+
+
+def large_speed(commands: list[str]) -> list[Figures]:
+    """200 MiB of values of one size, and then of the other."""
+
+    def of_size(label: str, size: int, pipeline: int, requests: int) -> list[Figures]:
+        keys, text = (200 << 20) // size, random.Random(size).randbytes(size)
+        rows = {
+            f"GET of {label} (ns)": (pipeline, requests, f"-r {keys} -t get"),
+            f"SET of {label} (ns)": (pipeline, requests, f"-r {keys} -d {size} -t set"),
+        }
+        return cpu_per_request(
+            commands, rows, lambda server: server.client.load((encode("SET", key(i), text) for i in range(keys)), 16)
+        )
+
+    results = zip(of_size("4 KiB, pipeline 16", 4 << 10, 16, 64_000), of_size("1 MiB, no pipeline", 1 << 20, 1, 500))
+    return [small | large for small, large in results]
 
 
 def types_speed(commands: list[str]) -> list[Figures]:
@@ -105,4 +142,4 @@ def evict_speed(commands: list[str]) -> list[Figures]:
     """Every request inserts one key and evicts another: the churn that wears out tombstones."""
     rows = {"SET at maxmemory, pipeline 128 (ns)": (128, 640_000, "-r 2000000000 -d 64 -t set")}
     limit = ("--maxmemory", "64mb", "--maxmemory-policy", "allkeys-lru")
-    return cpu_per_request(commands, rows, lambda server: fill(server, 2_000_000), *limit)
+    return cpu_per_request(commands, rows, lambda server: fill(server, 2_000_000, 64), *limit)

@@ -6,6 +6,8 @@ import random
 import time
 from collections.abc import Callable, Iterable, Iterator
 
+from .harness import Server
+
 NOISE = random.Random(1).randbytes(1 << 16)
 
 
@@ -25,6 +27,14 @@ def sets(ids: Iterable[int], low: int, high: int, deadline: Callable[[int], int]
         v = value(i, low, high)
         body = b"$3\r\nSET\r\n$16\r\nkey:%012d\r\n$%d\r\n%s\r\n" % (i, len(v), v)
         yield b"*5\r\n%s$4\r\nPXAT\r\n$13\r\n%d\r\n" % (body, deadline(i)) if deadline else b"*3\r\n" + body
+
+
+def fill(server: Server, keys: int, size: int) -> None:
+    """Sets whole thousands of keys from key(0) on, many times quicker than `sets` can."""
+    if server.has_keyspace:
+        pieces = b"".join(sets(range(1000), size, size)).split(b"key:000000000")
+        for thousand in range(keys // 1000):
+            server.client.send_batch((b"key:%09d" % thousand).join(pieces), 1000)
 
 
 def now_ms() -> int:
