@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <fstream>
 
@@ -24,7 +25,72 @@ constinit size_t large_bytes = 0;
 constexpr size_t kMostKeptByHeap = 2 * kMiB;
 constinit size_t kept_by_heap = 0;
 
+// Recycled allocations, oldest first. Faulting in fresh pages for each large request costs more than all the rest of
+// it.
+class Spares {
+ public:
+  size_t bytes() const { return bytes_; }
+
+  // Makes room by freeing the oldest. False if the size is not worth keeping.
+  bool keep(void* pointer, size_t size) {
+    if (size <= kLargestSlot || size > kLargest) return false;
+    while (count_ == spares_.size() || bytes_ + size > kMostBytes) free_oldest();
+    spares_[count_++] = {pointer, size, trims_};
+    bytes_ += size;
+    return true;
+  }
+
+  void* take(size_t size) {
+    for (size_t index = count_; index-- > 0;) {
+      if (spares_[index].size == size) return remove(index);
+    }
+    return nullptr;
+  }
+
+  void trim() {
+    ++trims_;
+    const size_t before = bytes_;
+    while (count_ > 0 && trims_ - spares_[0].trims > kTrimsKept && before - bytes_ < kMostKeptByHeap) free_oldest();
+  }
+
+ private:
+  static constexpr size_t kLargest = 5 * kMiB;
+  static constexpr size_t kMostBytes = 64 * kMiB;
+  static constexpr uint64_t kTrimsKept = 10;
+
+  struct Spare {
+    void* pointer;
+    size_t size;
+    uint64_t trims;
+  };
+
+  void* remove(size_t index) {
+    const Spare spare = spares_[index];
+    std::copy(spares_.begin() + index + 1, spares_.begin() + count_--, spares_.begin() + index);
+    bytes_ -= spare.size;
+    return spare.pointer;
+  }
+
+  void free_oldest() {
+    const size_t size = spares_[0].size;
+    void* pointer = remove(0);
+    discard_pages(pointer, size);
+    heap::release(pointer, size, kWordAlignment);
+  }
+
+  std::array<Spare, 64> spares_{};
+  size_t count_ = 0;
+  size_t bytes_ = 0;
+  uint64_t trims_ = 0;
+};
+
+constinit Spares spares;
+
 void* allocate_large(size_t size, size_t alignment) {
+  if (void* spare = alignment == kWordAlignment ? spares.take(size) : nullptr) {
+    large_bytes += size;
+    return spare;
+  }
   void* pointer = heap::allocate(size, alignment);
   if (pointer == nullptr) heap::out_of_memory(size);
   large_bytes += heap::usable_size(size, alignment);
@@ -54,6 +120,16 @@ void release(void* pointer, size_t size) {
   } else {
     release_large(pointer, size, kWordAlignment);
   }
+}
+
+void prefetch_release(const void* pointer, size_t size) {
+  if (size <= kLargestSlot) SlabAllocator::prefetch_release(pointer);
+}
+
+void recycle(void* pointer, size_t size) {
+  size = usable_size(size);
+  if (!spares.keep(pointer, size)) return release(pointer, size);
+  large_bytes -= size;
 }
 
 void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
@@ -99,6 +175,7 @@ void discard_pages(void* pointer, size_t size) {
 }
 
 void trim() {
+  spares.trim();
   heap::decay();
   kept_by_heap -= kept_by_heap / 4;
 }
@@ -107,11 +184,11 @@ Usage usage() {
   return {.small_bytes = slab_allocator.live_bytes(),
           .large_bytes = large_bytes,
           .slab_bytes = slab_allocator.slab_bytes(),
-          .heap_bytes = heap::live_bytes(),
+          .heap_bytes = heap::live_bytes() - spares.bytes(),
           .movable_bytes = slab_allocator.movable_bytes()};
 }
 
-size_t used() { return slab_allocator.live_bytes() + heap::live_bytes(); }
+size_t used() { return slab_allocator.live_bytes() + heap::live_bytes() - spares.bytes(); }
 
 size_t resident_bytes() {
   size_t mapped_pages = 0;

@@ -37,6 +37,14 @@ char* map_chunk() {
   return chunk;
 }
 
+// One call for all of a slab's pages costs less than a fault for each. In a virtual machine the first touch may
+// still fault, and flush the TLB. Taking those together spares the many batches that each would slow down.
+void fault_in(char* slab) {
+  madvise(slab, SlabAllocator::kSlabSize, MADV_POPULATE_WRITE);
+  ASAN_UNPOISON_MEMORY_REGION(slab, SlabAllocator::kSlabSize);
+  for (size_t at = 0; at < SlabAllocator::kSlabSize; at += 4 * kKiB) static_cast<volatile char*>(slab)[at] = 0;
+}
+
 }  // namespace
 
 SlabAllocator::Slab& SlabAllocator::slab_of(const void* pointer) {
@@ -92,6 +100,8 @@ void SlabAllocator::release(void* pointer, size_t size) {
   if (slab.used == 0) retire(size_class, slab);
 }
 
+void SlabAllocator::prefetch_release(const void* pointer) { prefetch_line(&slab_of(pointer)); }
+
 bool SlabAllocator::should_move(const void* pointer, size_t size) const {
   const SizeClass& size_class = classes_[class_index(size)];
   const Slab& slab = slab_of(pointer);
@@ -131,12 +141,11 @@ SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
 }
 
 [[gnu::noinline]] void SlabAllocator::open_slab(SizeClass& size_class, size_t slot_bytes) {
-  // A class this large is likely to fill the slab, and one call for all its pages costs less than a fault
-  // for each. Where the kernel lacks the call, they come by faults.
+  // A class this large is likely to fill the slab.
   constexpr size_t kSlabsOfLargeClass = 64;
   const bool wants_pages = warm_count_ == 0 && size_class.slabs >= kSlabsOfLargeClass;
   Slab& slab = take_empty_slab();
-  if (wants_pages) madvise(memory_of(slab), kSlabSize, MADV_POPULATE_WRITE);
+  if (wants_pages) fault_in(memory_of(slab));
   slab = {.capacity = static_cast<uint16_t>(kSlabSize / slot_bytes)};
   ASAN_POISON_MEMORY_REGION(memory_of(slab), kSlabSize);
   link(size_class, slab);

@@ -26,9 +26,11 @@ void RequestParser::clear() {
 RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
   const char* end = input.end();
   const auto go_on = [&](const char*& at, int64_t left) {
-    const Status status = parse_words(at, end, left, limits);
-    partial = status == Status::kIncomplete ? PartialRequest{static_cast<size_t>(at - input.begin()), left}
-                                            : PartialRequest{};
+    size_t missing = 0;
+    const Status status = parse_words(at, end, left, missing, limits);
+    partial = {};
+    if (status == Status::kIncomplete)
+      partial = {static_cast<size_t>(at - input.begin()), left, input.size() + missing};
     return status;
   };
   if (partial.checked_bytes != 0) {
@@ -51,8 +53,9 @@ RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimi
   return status;
 }
 
-// Takes whole words only, so that `at` and `left` can be resumed from.
-RequestParser::Status RequestParser::parse_words(const char*& at, const char* end, int64_t& left,
+// Takes whole words only, so that `at` and `left` can be resumed from. `missing` is the rest of a word that is cut
+// short.
+RequestParser::Status RequestParser::parse_words(const char*& at, const char* end, int64_t& left, size_t& missing,
                                                  const RequestLimits& limits) {
   for (; left > 0; --left) {
     const char* text = at;
@@ -66,7 +69,10 @@ RequestParser::Status RequestParser::parse_words(const char*& at, const char* en
       if (length < 0 || length > limits.max_bulk_length) return fail(kInvalid);
       if (limits.is_stranger && length > kMaxStrangerBulkLength) return fail("unauthenticated bulk length");
     }
-    if (end - text - 2 < length) return Status::kIncomplete;
+    if (end - text - 2 < length) {
+      missing = static_cast<size_t>(length) + 2 - (end - text);
+      return Status::kIncomplete;
+    }
     if (!is_line_end(text + length)) return fail("invalid CRLF in request");
     add({text, static_cast<size_t>(length)});
     at = text + length + 2;

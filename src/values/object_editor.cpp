@@ -46,6 +46,7 @@ bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capa
 }
 
 [[gnu::noinline]] char* ObjectEditor::assign_anew(Type type, Encoding encoding, size_t size) {
+  if (exists()) memory::prefetch_release(object_, object_->allocation_size());
   const size_t head = head_size();
   const size_t embedded_size = sds::total_size(size);
   const size_t external_object = head + sizeof(External);

@@ -140,6 +140,32 @@ TEST(AllocatorTest, CompactionEmptiesSparseSlabsAndThenStops) {
   for (const Filled& each : live) release(each.data, kSize);
 }
 
+TEST(AllocatorTest, RecycledAllocationIsUncountedAndServesTheNextOfItsSize) {
+  const size_t used_before = used();
+  const size_t data_before = usage().data_bytes();
+  void* first = allocate(kMiB);
+  recycle(first, kMiB);
+  EXPECT_EQ(used(), used_before);
+  EXPECT_EQ(usage().data_bytes(), data_before);
+  void* second = allocate(kMiB);
+  EXPECT_EQ(second, first);
+  EXPECT_EQ(used(), used_before + kMiB);
+  release(second, kMiB);
+  EXPECT_EQ(usage().data_bytes(), data_before);
+}
+
+TEST(AllocatorTest, RecycledPagesAreBoundedAndSoonGoBack) {
+  const size_t before = resident_bytes();
+  std::vector<void*> buffers(24);
+  for (void*& buffer : buffers) buffer = std::memset(allocate(4 * kMiB), 1, 4 * kMiB);
+  const size_t peak = resident_bytes();
+  ASSERT_GT(peak, before + 90 * kMiB);
+  for (void* buffer : buffers) recycle(buffer, 4 * kMiB);
+  EXPECT_LT(resident_bytes(), peak - 16 * kMiB);
+  for (int tick = 0; tick < 30; ++tick) trim();
+  EXPECT_LT(resident_bytes(), peak - 75 * kMiB);
+}
+
 TEST(BufferTest, AgreesWithAString) {
   Random random(3);
   const size_t before = usage().data_bytes();

@@ -32,6 +32,15 @@ Texts parse_whole(Bytes input) {
   return texts_of(parser.words());
 }
 
+TEST(ParserTest, CutRequestTellsHowLongItIsAtLeast) {
+  const std::string head = "*3\r\n$4\r\nECHO\r\n$100000\r\n";
+  const std::string request = head + "abc";
+  Bytes input = request;
+  PartialRequest partial;
+  ASSERT_EQ(RequestParser().parse(input, {}, partial), Status::kIncomplete);
+  EXPECT_EQ(partial.least_bytes, head.size() + 100000 + 2);
+}
+
 TEST(ParserTest, RandomRequestsSurviveAnyCut) {
   Random random(1);
   for (int round = 0; round < 200; ++round) {

@@ -14,6 +14,10 @@ constexpr size_t kCacheLine = 64;
 // 8-aligned. `size` is not 0.
 void* allocate(size_t size);
 void release(void* pointer, size_t size);
+// Fetches what release() will read.
+void prefetch_release(const void* pointer, size_t size);
+// Releases, but keeps the pages of a large allocation for a second or so, for the next one of its size.
+void recycle(void* pointer, size_t size);
 
 // Keeps the first `kept` bytes. `pointer` may be null if `old_size` is 0.
 void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept);

@@ -39,6 +39,8 @@ class Buffer {
   void erase_front(size_t size);
   void truncate(size_t size) { size_ = size; }
   void clear() { size_ = 0; }
+  // Gives up its contents and room, when another buffer of this size is likely to be wanted soon.
+  void recycle();
 
   void swap(Buffer& other) noexcept {
     std::swap(data_, other.data_);

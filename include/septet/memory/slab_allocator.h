@@ -26,6 +26,7 @@ class SlabAllocator {
 
   void* allocate(size_t size);
   void release(void* pointer, size_t size);
+  static void prefetch_release(const void* pointer);
 
   // Whether the slot's slab is sparse, and another of its class could take the slot's contents.
   bool should_move(const void* pointer, size_t size) const;

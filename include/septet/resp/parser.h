@@ -14,6 +14,7 @@ namespace septet {
 struct PartialRequest {
   size_t checked_bytes = 0;
   int64_t words_left = 0;
+  size_t least_bytes = 0;  // of the whole request, as far as its lengths have arrived
 };
 
 // Parses RESP and inline requests into views of the input. A declared length allocates nothing.
@@ -85,7 +86,7 @@ class RequestParser {
   Status parse_any(Bytes& input, const RequestLimits& limits, PartialRequest& partial);
   Status parse_array(Bytes& input, const RequestLimits& limits, PartialRequest& partial);
   Status parse_inline(Bytes& input);
-  Status parse_words(const char*& at, const char* end, int64_t& left, const RequestLimits& limits);
+  Status parse_words(const char*& at, const char* end, int64_t& left, size_t& missing, const RequestLimits& limits);
   Status parse_length(const char*& at, const char* end, int64_t& length, Bytes too_long, Bytes invalid);
   Status fail(Bytes cause);
   void add(Bytes text) {
