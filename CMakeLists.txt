@@ -40,6 +40,7 @@ find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_library(JEMALLOC_LIBRARY jemalloc REQUIRED)
+find_library(URING_LIBRARY uring REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 find_library(LZF_LIBRARY lzf REQUIRED)
 # Lua's C++ build raises errors as exceptions, so destructors run. Static, so that its modules bind to that build.
@@ -71,7 +72,7 @@ target_link_libraries(septet_persistence PRIVATE ${LZF_LIBRARY} Threads::Threads
 target_link_libraries(septet_session PRIVATE OpenSSL::Crypto)
 target_include_directories(septet_scripting SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
 target_link_libraries(septet_scripting PRIVATE ${LUA_CJSON_LIBRARY} ${LUA_BITOP_LIBRARY} ${LUA_LIBRARY} OpenSSL::Crypto)
-target_link_libraries(septet_net PUBLIC Threads::Threads PRIVATE OpenSSL::SSL)
+target_link_libraries(septet_net PUBLIC Threads::Threads PRIVATE OpenSSL::SSL ${URING_LIBRARY})
 
 add_executable(septet-server src/main.cpp)
 target_link_libraries(septet-server PRIVATE septet_server CLI11::CLI11)

@@ -7,6 +7,7 @@
 #include <climits>
 
 #include "septet/base/version.h"
+#include "septet/commands/host.h"
 #include "septet/commands/info_sections.h"
 #include "septet/commands/vitals.h"
 #include "septet/config/config.h"
@@ -46,7 +47,7 @@ void info_sections::server(InfoText& info, Services& services) {
   info.field("redis_mode", "standalone");
   info.field("os", describe_system());
   info.field("arch_bits", sizeof(void*) * CHAR_BIT);
-  info.field("multiplexing_api", "epoll");
+  info.field("multiplexing_api", services.host.multiplexing_api());
   info.field("gcc_version", fmt::format("{}.{}.{}", __GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__));
   info.field("process_id", getpid());
   info.field("run_id", services.vitals.run_id());

@@ -21,6 +21,7 @@ std::vector<Setting> make_settings() {
     {"port", "", 0, integer(FIELD(port), 0, 65535), "TCP port, or 0 for no TCP"},
     {"tcp-backlog", "", kAtStartOnly, integer(FIELD(tcp_backlog), 0, INT_MAX),
      "Connections that may wait to be accepted"},
+    {"io-uring", "", kAtStartOnly, yes_no(FIELD(uses_io_uring)), "Serve clients through io_uring where the kernel allows it"},
     {"tcp-keepalive", "", 0, integer(FIELD(tcp_keepalive_seconds), 0, INT_MAX),
      "Seconds of silence before a peer is probed, or 0 for never"},
     {"unixsocket", "", kAtStartOnly, text(FIELD(unix_socket)), "Path of a Unix socket to listen on"},

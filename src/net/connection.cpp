@@ -29,10 +29,10 @@ constexpr size_t kStrangerInputLimit = 256 * kKiB;
 }  // namespace
 
 Connection::Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer)
-    : owner_(owner),
-      transport_(std::move(transport)),
-      client_(*this, std::move(peer)),
-      watch_(owner.loop_, transport_->descriptor(), *this) {
+    : owner_(owner), transport_(std::move(transport)), client_(*this, std::move(peer)) {
+  SocketEvents& events = *this;
+  if (!transport_->report_to(events))
+    watch_ = std::make_unique<SocketWatch>(owner.loop_, transport_->descriptor(), events);
   owner_.engine_.connect(client_);
 }
 
@@ -50,7 +50,7 @@ void Connection::readable() {
 
 void Connection::writable() {
   if (is_crossed_) return readable();
-  if (!std::exchange(may_write_, true) && !is_woken_) serve();
+  if ((!std::exchange(may_write_, true) || is_over()) && !is_woken_) serve();
 }
 
 void Connection::wake() {
@@ -93,16 +93,18 @@ void Connection::serve() {
 // Reads once. Returns the new bytes if they are in the shared buffer, as they are unless others wait.
 Bytes Connection::receive() {
   const bool is_shared = input_size() == 0;
+  if (!is_shared) make_input_room();
   Buffer& buffer = is_shared ? owner_.shared_input_ : input_;
   char* end = buffer.make_room(kReadSize);
-  // A large request is taken in steps that grow with it.
-  const size_t wanted = std::min(buffer.room(), std::clamp(input_size(), kReadSize, kMiB));
+  // A large request is taken in larger steps.
+  const size_t step = std::max(input_size(), client_.partial_request.least_bytes);
+  const size_t wanted = std::min(buffer.room(), std::clamp(step, kReadSize, kMiB));
   const Transport::Result result = transport_->read({end, wanted});
   may_read_ = result.state == Transport::State::kMore;
   has_input_ended_ |= result.state == Transport::State::kEnded;
   if (result.state == Transport::State::kCrossed) {
     is_crossed_ = true;
-    watch_.watch_writes();
+    if (watch_) watch_->watch_writes();
   }
   ServerStats& stats = owner_.services_.stats;
   stats.input_bytes += result.size;
@@ -111,6 +113,19 @@ Bytes Connection::receive() {
   input_.set_end(end + result.size);
   owner_.services_.clients.recount(client_);
   return {};
+}
+
+// Makes room for a large argument in few steps, since each one copies. What has arrived bounds the step, so
+// that a declared length alone takes nothing.
+void Connection::make_input_room() {
+  const size_t size = input_size();
+  const size_t needed = client_.partial_request.least_bytes;
+  if (needed <= size + kReadSize || input_.room() >= kReadSize) return;
+  const size_t allowed = std::max(4 * size, std::min(32 * size, 4 * kMiB));
+  Buffer larger;
+  larger.reserve(std::clamp(needed, size + size / 2, allowed) + kReadSize);
+  larger.append(input_.view().substr(std::exchange(input_used_, 0)));
+  input_ = std::move(larger);
 }
 
 void Connection::run(Bytes fresh) {
@@ -147,11 +162,12 @@ void Connection::run(Bytes fresh) {
 }
 
 void Connection::keep_waiting_input(Bytes left, bool is_own) {
-  if (is_own && left.size() > input_.capacity() / 4) {
+  if (is_own && (left.size() > input_.capacity() / 4 || left.size() == input_size())) {
     input_used_ = input_.size() - left.size();
   } else if (is_own || !left.empty()) {
     Buffer kept;
     kept.append(left);
+    input_.recycle();
     input_ = std::move(kept);
     input_used_ = 0;
   }
@@ -174,7 +190,7 @@ void Connection::send() {
     if (result.state != Transport::State::kMore) {
       may_write_ = false;
       is_crossed_ |= result.state == Transport::State::kCrossed;
-      watch_.watch_writes();
+      if (watch_) watch_->watch_writes();
     }
   }
 }
@@ -183,7 +199,8 @@ bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
   if (has_input_ended_ && client_.has(Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
   if (has_postponed_request_) return false;
-  return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_));
+  return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_)) &&
+         transport_->finish_writes();
 }
 
 }  // namespace septet

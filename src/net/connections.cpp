@@ -8,6 +8,7 @@
 #include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/net/connection.h"
+#include "septet/net/ring_transport.h"
 #include "septet/session/clients.h"
 #include "septet/session/users.h"
 
@@ -26,14 +27,20 @@ Bytes find_connection_objection(Services& services, const Peer& peer) {
 
 }  // namespace
 
-Connections::Connections(asio::io_context& loop, Engine& engine, std::function<void()> after_turn)
+Connections::Connections(asio::io_context& loop, Ring* ring, Engine& engine, std::function<void()> after_turn)
     : loop_(loop),
+      ring_(ring),
       engine_(engine),
       services_(engine.services()),
       aof_(services_.persistence.aof),
       after_turn_(std::move(after_turn)) {}
 
 Connections::~Connections() = default;
+
+std::unique_ptr<Transport> Connections::make_plain_transport(int descriptor) const {
+  if (ring_ == nullptr) return std::make_unique<PlainTransport>(descriptor);
+  return std::make_unique<RingTransport>(descriptor, *ring_);
+}
 
 void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
   if (const Bytes objection = find_connection_objection(services_, peer); !objection.empty()) {

@@ -100,7 +100,7 @@ class Listeners::Listener : public std::enable_shared_from_this<Listener> {
 
   std::unique_ptr<Transport> make_transport(int descriptor) const {
     if (has_tls_) return std::make_unique<TlsTransport>(descriptor, owner_.tls_->new_session());
-    return std::make_unique<PlainTransport>(descriptor);
+    return owner_.connections_.make_plain_transport(descriptor);
   }
 
   Peer prepare(int descriptor, const Endpoint& remote) const {

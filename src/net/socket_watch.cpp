@@ -5,7 +5,7 @@
 
 namespace septet {
 
-SocketWatch::Operation::Operation(Handler& target, void (Handler::*callback)())
+SocketWatch::Operation::Operation(SocketEvents& target, void (SocketEvents::*callback)())
     : reactor_op(
           asio::error_code(),
           [](reactor_op* base) {
@@ -18,10 +18,10 @@ SocketWatch::Operation::Operation(Handler& target, void (Handler::*callback)())
       handler(target),
       event(callback) {}
 
-SocketWatch::SocketWatch(asio::io_context& loop, int descriptor, Handler& handler)
+SocketWatch::SocketWatch(asio::io_context& loop, int descriptor, SocketEvents& handler)
     : reactor_(asio::use_service<asio::detail::reactor>(loop)),
-      read_(handler, &Handler::readable),
-      write_(handler, &Handler::writable),
+      read_(handler, &SocketEvents::readable),
+      write_(handler, &SocketEvents::writable),
       descriptor_(descriptor) {
   reactor_.init_task();
   const int error = reactor_.register_internal_descriptor(asio::detail::reactor::read_op, descriptor, state_, &read_);

@@ -13,6 +13,7 @@
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/net/listeners.h"
+#include "septet/net/ring.h"
 #include "septet/net/tcp_dialer.h"
 #include "septet/replication/replication.h"
 #include "septet/scripting/scripting.h"
@@ -55,6 +56,8 @@ class Server final : Host {
  private:
   void shut_down() override { loop_.stop(); }
 
+  const char* multiplexing_api() const override { return ring_ != nullptr ? "io_uring" : "epoll"; }
+
   void serve_while_busy() override {
     connections_.serve_others([this] {
       constexpr int kMostHandlers = 64;
@@ -69,6 +72,7 @@ class Server final : Host {
   }
 
   [[noreturn]] void finish(int status = EXIT_SUCCESS) {
+    if (ring_ != nullptr) ring_->submit();  // the last turn's replies
     listeners_.reset();
     daemon_.announce_stop();
     // Leaves the keys to the system, which frees them far quicker than their destructors would.
@@ -121,6 +125,7 @@ class Server final : Host {
   SystemClock clock_;
   // No other thread touches the sockets, so Asio need not lock for them.
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
+  Ring* ring_ = config_.settings().uses_io_uring ? Ring::install(loop_) : nullptr;
   asio::signal_set signals_{loop_, SIGINT, SIGTERM};
   asio::steady_timer stop_timer_{loop_};
   Engine engine_{clock_, config_, *this, upper_families()};
@@ -128,7 +133,7 @@ class Server final : Host {
   TcpDialer dialer_{loop_, connections_, config_.settings()};
   Replication replication_{engine_.services(), dialer_};
   Scheduler scheduler_{loop_, engine_};
-  Connections connections_{loop_, engine_, [this] { scheduler_.update(); }};
+  Connections connections_{loop_, ring_, engine_, [this] { scheduler_.update(); }};
   std::optional<Listeners> listeners_;
 };
 

@@ -9,6 +9,7 @@ class Host {
   virtual void shut_down() = 0;
   // Gives other clients a turn, from inside a busy script. Does not return if that ends the loop.
   virtual void serve_while_busy() {}
+  virtual const char* multiplexing_api() const { return "epoll"; }
 
  protected:
   ~Host() = default;

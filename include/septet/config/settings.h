@@ -45,6 +45,7 @@ struct Settings {
   std::vector<std::string> bind = {"127.0.0.1", "-::1"};
   int64_t port = 6379;
   int64_t tcp_backlog = 511;
+  bool uses_io_uring = true;
   int64_t tcp_keepalive_seconds = 300;
   std::string unix_socket;
   int64_t unix_socket_mode = 0;

@@ -12,7 +12,7 @@ class Connections;
 
 // One client's socket: reads its input, has the engine run it, and writes its output. It holds no
 // buffer of its own unless bytes are left waiting.
-class Connection final : Link, SocketWatch::Handler {
+class Connection final : Link, SocketEvents {
  public:
   Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer);
   ~Connection();
@@ -45,6 +45,7 @@ class Connection final : Link, SocketWatch::Handler {
   Bytes receive();
   void run(Bytes fresh);
   void keep_waiting_input(Bytes left, bool is_own);
+  void make_input_room();
   void send();
   bool is_over() const;
 
@@ -63,7 +64,7 @@ class Connection final : Link, SocketWatch::Handler {
   bool is_woken_ = false;
   bool is_running_ = false;  // a busy script of its own turns the loop, which must not give it another turn
   Client client_;
-  SocketWatch watch_;
+  std::unique_ptr<SocketWatch> watch_;  // unless the transport reports events itself
 };
 
 }  // namespace septet

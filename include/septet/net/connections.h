@@ -16,13 +16,17 @@ namespace septet {
 
 class Aof;
 class Connection;
+class Ring;
 
 // Owns the open connections, and what they share.
 class Connections {
  public:
-  // `after_turn` is called whenever commands may have run.
-  Connections(asio::io_context& loop, Engine& engine, std::function<void()> after_turn);
+  // `after_turn` is called whenever commands may have run. `ring` may be null.
+  Connections(asio::io_context& loop, Ring* ring, Engine& engine, std::function<void()> after_turn);
   ~Connections();
+
+  // The quickest transport for a socket without TLS.
+  std::unique_ptr<Transport> make_plain_transport(int descriptor) const;
 
   // Serves a newly accepted socket, or tells it why not and closes it.
   void accept(std::unique_ptr<Transport> transport, Peer peer);
@@ -41,6 +45,7 @@ class Connections {
   void resume_woken();
 
   asio::io_context& loop_;
+  Ring* ring_;
   Engine& engine_;
   Services& services_;
   Aof& aof_;

@@ -5,27 +5,19 @@
 #include <asio/detail/reactor.hpp>
 #include <asio/detail/reactor_op.hpp>
 
+#include "septet/net/transport.h"
+
 namespace septet {
 
 // Tells a handler each time that a socket becomes readable or writable, for as long as it lives.
 //
 // Asio's public operations finish after one event, and starting the next costs a system call: a read
 // that finds nothing, or an epoll_ctl. This keeps one operation in Asio's reactor that never finishes,
-// so a request costs one read and one write. It is the only use of asio::detail.
+// so a request costs one read and one write.
 class SocketWatch {
  public:
-  // Events are edges: one comes only when something new happens. A handler may not destroy the watch.
-  class Handler {
-   public:
-    virtual void readable() = 0;
-    virtual void writable() = 0;
-
-   protected:
-    ~Handler() = default;
-  };
-
   // Throws std::system_error if the reactor cannot take the descriptor. It must stay open while this lives.
-  SocketWatch(asio::io_context& loop, int descriptor, Handler& handler);
+  SocketWatch(asio::io_context& loop, int descriptor, SocketEvents& handler);
   ~SocketWatch();
 
   // Most sockets never fill, so writable() is called only from here on.
@@ -33,10 +25,10 @@ class SocketWatch {
 
  private:
   struct Operation : asio::detail::reactor_op {
-    Operation(Handler& target, void (Handler::*callback)());
+    Operation(SocketEvents& target, void (SocketEvents::*callback)());
 
-    Handler& handler;
-    void (Handler::*event)();
+    SocketEvents& handler;
+    void (SocketEvents::*event)();
   };
 
   asio::detail::reactor& reactor_;

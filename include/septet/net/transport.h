@@ -6,6 +6,16 @@
 
 namespace septet {
 
+// Events are edges: one comes only when something new happens. Whoever hears one may not destroy its source.
+class SocketEvents {
+ public:
+  virtual void readable() = 0;
+  virtual void writable() = 0;
+
+ protected:
+  ~SocketEvents() = default;
+};
+
 // Moves bytes over a connected socket without ever blocking. Owns the descriptor.
 class Transport {
  public:
@@ -28,15 +38,21 @@ class Transport {
 
   int descriptor() const { return descriptor_; }
 
+  // Call it before the first read. False if the caller has to watch the descriptor itself.
+  virtual bool report_to(SocketEvents& /*events*/) { return false; }
+
+  // `into` is 16 KiB or more.
   virtual Result read(std::span<char> into) = 0;
   virtual Result write(std::span<const Bytes> runs) = 0;
+  // Whether all that write() took has reached the socket, so that it can be closed. If not, writable() will come.
+  virtual bool finish_writes() { return true; }
 
  private:
   int descriptor_;
 };
 
 // TCP or a Unix socket, as it is.
-class PlainTransport final : public Transport {
+class PlainTransport : public Transport {
  public:
   static constexpr size_t kMaxRuns = 32;
 
