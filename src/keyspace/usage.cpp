@@ -4,9 +4,8 @@
 
 namespace septet {
 
-uint32_t Usage::frequency(const ValkeyObject& object) const {
+uint32_t Usage::count_after(const ValkeyObject& object, uint32_t minutes) const {
   const uint32_t count = object.lru() & UINT8_MAX;
-  const uint32_t minutes = idle_minutes(object);
   if (minutes == 0 || options_.lfu_decay_minutes == 0) return count;
   return count - std::min<uint32_t>(count, minutes / options_.lfu_decay_minutes);
 }

@@ -85,6 +85,19 @@ TEST_F(EvictionTest, UsedKeysOutliveUnusedOnes) {
   }
 }
 
+TEST_F(EvictionTest, KeysUsedJustBeforeAMinuteTurnsOutliveNewOnes) {
+  limit("allkeys-lfu", 0);
+  advance(std::chrono::milliseconds(59'000 - FakeClock::kStart % 60'000));
+  fill("hot", 1000);
+  for (int i = 0; i < 1000; ++i) run("GET hot" + std::to_string(i));
+  advance(2s);
+  fill("new", 3000);
+  limit("allkeys-lfu", counted() - 150 * kKiB);
+  advance(1ms);
+  EXPECT_GT(count("hot"), 990U);
+  EXPECT_LT(count("new"), 2200U);
+}
+
 TEST_F(EvictionTest, VolatileTtlTakesTheEarliestDeadlinesOfAllDatabases) {
   for (int i = 0; i < 2000; ++i) {
     run("SELECT " + std::to_string(i % 2));

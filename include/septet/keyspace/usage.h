@@ -39,11 +39,14 @@ class Usage {
 
   uint32_t idle_seconds(const ValkeyObject& object) const { return (second() - object.lru()) & ValkeyObject::kLruMask; }
   // The count after its decay, 0 to 255.
-  uint32_t frequency(const ValkeyObject& object) const;
+  uint32_t frequency(const ValkeyObject& object) const { return count_after(object, idle_minutes(object)); }
   // The higher, the better a key is to evict.
   uint32_t idleness(const ValkeyObject& object) const {
     if (!options_.counts_frequency()) return idle_seconds(object);
-    return (UINT8_MAX - frequency(object)) << 16 | idle_minutes(object);
+    // Only whole minutes count here. Otherwise, as each minute turned, keys that were used a moment ago would
+    // all sink to the rank of new ones.
+    const uint32_t minutes = idle_minutes(object);
+    return (UINT8_MAX - count_after(object, std::max(minutes, 1U) - 1)) << 16 | minutes;
   }
 
  private:
@@ -53,6 +56,7 @@ class Usage {
   uint32_t second() const { return static_cast<uint64_t>(clock_.now()) / 1000 & ValkeyObject::kLruMask; }
   uint32_t minute() const { return static_cast<uint64_t>(clock_.now()) / 60'000 & UINT16_MAX; }
   uint32_t idle_minutes(const ValkeyObject& object) const { return (minute() - (object.lru() >> 8)) & UINT16_MAX; }
+  uint32_t count_after(const ValkeyObject& object, uint32_t minutes) const;
   void count_use(ValkeyObject& object);
 
   const Clock& clock_;
