@@ -14,11 +14,10 @@ namespace septet {
 void Persistence::follow_aof_settings() {
   const Settings& settings = services_.config.settings();
   services_.config.on_change([this, &settings](const Settings& before) {
+    if (before.aof.is_enabled || !settings.aof.is_enabled) return;
     const std::string folder = AofFolder::path_for(settings);
-    if (!settings.aof.is_enabled || (before.aof.is_enabled && folder == AofFolder::path_for(before))) return;
     if (const std::error_code error = files.make_folder(folder)) {
       log::warning("Cannot make {}: {}", quote(folder), error.message());
-      if (before.aof.is_enabled) throw ChangeRefused("dir", error.message());
       throw ChangeRefused("appendonly", "Unable to turn on AOF. Check server logs.");
     }
   });

@@ -35,8 +35,7 @@ void Aof::open() {
 }
 
 void Aof::follow_settings() {
-  const bool has_moved = is_enabled() && folder_ != nullptr && folder_->path() != AofFolder::path_for(settings_);
-  if (settings_.aof.is_enabled != is_enabled() || has_moved) {
+  if (settings_.aof.is_enabled != is_enabled()) {
     stop();
     if (settings_.aof.is_enabled) state_ = State::kStarting;
     if (settings_.aof.is_enabled && !snapshots_.is_running()) begin_rewrite();

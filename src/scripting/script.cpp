@@ -2,6 +2,8 @@
 
 #include <openssl/evp.h>
 
+#include "septet/base/error.h"
+#include "septet/base/errors/script.h"
 #include "septet/base/hex.h"
 #include "septet/base/words.h"
 #include "septet/commands/command.h"
@@ -36,7 +38,7 @@ std::string sha1_hex(Bytes text) {
   // Looked up once, since that takes longer than hashing a small script.
   static const EVP_MD* const algorithm = EVP_MD_fetch(nullptr, "SHA1", nullptr);
   std::array<unsigned char, 20> digest{};
-  EVP_Digest(text.data(), text.size(), digest.data(), nullptr, algorithm, nullptr);
+  if (EVP_Digest(text.data(), text.size(), digest.data(), nullptr, algorithm, nullptr) != 1) refuse(errors::kNoSha1);
   return to_hex(digest);
 }
 

@@ -263,19 +263,15 @@ TEST_F(AofWritingTest, KeyThatIsDueAtAReloadEndsInTheAofToo) {
   EXPECT_EQ(after_crash("GET k"), "new");
 }
 
-TEST_F(AofWritingTest, FollowsDirToAFolderThatCanHoldIt) {
+TEST_F(AofWritingTest, GoesOnWhereItIsWhenDirChanges) {
   Settings unprotected = config_.settings();
   unprotected.protected_configs = Permission::kYes;
   config_.change(unprotected);
   const TempFolder other;
   write("SET a 1");
-  EXPECT_THAT(run_words({"CONFIG", "SET", "dir", other.path_of("missing")}), testing::HasSubstr("'dir'"));
   EXPECT_EQ(run_words({"CONFIG", "SET", "dir", other.path()}), kOk);
   write("SET b 2");
-  settle();
-  write("SET c 3");
-  EXPECT_EQ(restart().run("MGET a b c"), "[1, 2, 3]");
-  EXPECT_EQ(after_crash("MGET a b c"), "[1, $-1, $-1]");
+  EXPECT_EQ(after_crash("MGET a b"), "[1, 2]");
 }
 
 TEST_F(AofWritingTest, ResetStatClearsTheCountersButNoStatus) {

@@ -33,7 +33,7 @@ class Aof {
   void open();
   // Leaves the files as they are. The next follow_settings() replaces them from the keyspace.
   void stop();
-  // After a change of settings. A new `dir` starts a new AOF there.
+  // After a change of settings.
   void follow_settings();
   // Before the server stops: blocks until all is on disk. False if it cannot be.
   bool finish(bool may_rewrite);

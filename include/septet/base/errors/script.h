@@ -26,6 +26,7 @@ constexpr Bytes kBusyWithScript =
     "BUSY Redis is busy running a script. You can only call SCRIPT KILL or SHUTDOWN NOSAVE.";
 constexpr Bytes kBusyWithFunction =
     "BUSY Redis is busy running a script. You can only call FUNCTION KILL or SHUTDOWN NOSAVE.";
+constexpr Bytes kNoSha1 = "ERR OpenSSL offers no SHA-1, which scripts need";
 constexpr Bytes kNotBusy = "NOTBUSY No scripts in execution right now.";
 constexpr Bytes kUnkillable =
     "UNKILLABLE Sorry the script already executed write commands against the dataset. You can either wait the script "
