@@ -165,9 +165,9 @@ bool Persistence::prepare_to_stop(const ShutdownOptions& options) {
     log::warning("Not shutting down, since the AOF lacks some writes");
     return false;
   }
-  const bool has_rules = !services_.config.settings().snapshots.rules.empty() && !is_void_;
-  // Half-loaded data must never replace the file that it comes from.
-  const bool saves = !loading.is_active() && !options.no_save && (options.save || has_rules);
+  const bool has_rules = !services_.config.settings().snapshots.rules.empty();
+  // Half-loaded or void data must never replace the file.
+  const bool saves = !loading.is_active() && !is_void_ && !options.no_save && (options.save || has_rules);
   // Nor may what a script has half done be saved.
   if (saves && (services_.script.is_busy() || !saver.save()) && !options.force) {
     log::warning("Not shutting down, since the data could not be saved");

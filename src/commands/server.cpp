@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "septet/base/errors/persistence.h"
+#include "septet/base/errors/replication.h"
 #include "septet/base/log.h"
 #include "septet/commands/call.h"
 #include "septet/commands/host.h"
@@ -79,6 +80,7 @@ void debug_reload(Call& call) {
   }
   Persistence& persistence = call.server.persistence;
   if (persistence.loading.is_active()) refuse(errors::kLoadingData);
+  if (persistence.is_void()) refuse(errors::kNoDataFromPrimary);
   if (saves && !persistence.saver.save()) refuse(errors::kSaveFailed);
   try {
     persistence.reload(flushes, merges, saves);

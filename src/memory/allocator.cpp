@@ -40,6 +40,11 @@ class Spares {
     return true;
   }
 
+  bool has(size_t size) const {
+    return std::any_of(spares_.begin(), spares_.begin() + count_,
+                       [&](const Spare& spare) { return spare.size == size; });
+  }
+
   void* take(size_t size) {
     for (size_t index = count_; index-- > 0;) {
       if (spares_[index].size == size) return remove(index);
@@ -137,7 +142,8 @@ void* reallocate(void* pointer, size_t old_size, size_t new_size, size_t kept) {
   const size_t old_usable = usable_size(old_size);
   const size_t new_usable = usable_size(new_size);
   if (old_usable == new_usable) return pointer;
-  if (old_size > kLargestSlot && new_size > kLargestSlot) {
+  // A buffer that grows to the size at which it is recycled must use the spares, or they would pile up.
+  if (old_size > kLargestSlot && new_size > kLargestSlot && !spares.has(new_size)) {
     void* resized = heap::reallocate(pointer, new_size);
     if (resized == nullptr) heap::out_of_memory(new_size);
     large_bytes += new_usable - old_usable;

@@ -1,6 +1,7 @@
 #include "septet/net/ring.h"
 
 #include <poll.h>
+#include <sys/mman.h>
 
 #include <cstdlib>
 #include <memory>
@@ -39,6 +40,7 @@ Ring* Ring::install(asio::io_context& loop) {
 
 Ring::~Ring() {
   if (ring_.ring_fd >= 0) io_uring_queue_exit(&ring_);
+  if (free_buffers_ != nullptr) munmap(free_buffers_, kBuffers * sizeof(io_uring_buf));
 }
 
 // Returns 0 or a negated errno.
@@ -49,7 +51,13 @@ int Ring::open() {
   if (const int error = io_uring_queue_init(kRingEntries, &opened, kFlags); error < 0) return error;
   ring_ = opened;
   if ((ring_.features & kFeatureNoIoWait) == 0) return -EINVAL;
-  io_uring_buf_reg buffers{.ring_addr = reinterpret_cast<uintptr_t>(free_buffers_.data()), .ring_entries = kBuffers};
+  // A filter may refuse this call alone.
+  if (const int error = io_uring_enter(ring_.ring_fd, 0, 0, 0, nullptr); error < 0) return error;
+  void* page =
+      mmap(nullptr, kBuffers * sizeof(io_uring_buf), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (page == MAP_FAILED) return -errno;
+  free_buffers_ = static_cast<io_uring_buf*>(page);
+  io_uring_buf_reg buffers{.ring_addr = reinterpret_cast<uintptr_t>(page), .ring_entries = kBuffers};
   if (const int error = io_uring_register_buf_ring(&ring_, &buffers, 0); error < 0) return error;
   for (uint32_t id = 0; id < kBuffers; ++id) give_back(id << IORING_CQE_BUFFER_SHIFT);
   poll(epoll_descriptor_of(*this), POLLIN, epoll_);
@@ -66,6 +74,10 @@ void Ring::receive(int descriptor, Waiter& waiter) {
   entry->flags = IOSQE_BUFFER_SELECT;
   entry->buf_group = 0;
   entry->ioprio = IORING_RECVSEND_POLL_FIRST;
+}
+
+void Ring::watch_room(int descriptor, Waiter& waiter) {
+  io_uring_prep_poll_multishot(next_entry(&waiter), descriptor, POLLOUT);
 }
 
 Bytes Ring::send(int descriptor, Bytes bytes, Waiter& waiter) {

@@ -39,7 +39,7 @@ class RingTransport::Entries final : asio::detail::operation {
   }
 
   void await_room() {
-    if (!std::exchange(awaits_room_, true)) ring_.poll(transport_->descriptor(), POLLOUT, room_);
+    if (!std::exchange(awaits_room_, true)) ring_.watch_room(transport_->descriptor(), room_);
   }
 
   // True if all that send() took is in the socket, or never can be. Otherwise writable() will come.
@@ -86,8 +86,8 @@ class RingTransport::Entries final : asio::detail::operation {
     is_writable_ = true;
   }
 
-  void note_room(int /*result*/, uint32_t /*flags*/) {
-    awaits_room_ = false;
+  void note_room(int /*result*/, uint32_t flags) {
+    awaits_room_ = (flags & IORING_CQE_F_MORE) != 0;
     is_writable_ = true;
   }
 

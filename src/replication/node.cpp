@@ -94,6 +94,7 @@ size_t Node::stream_database() const { return link_ ? link_->database() : servic
 std::optional<StreamPosition> Node::find_position() const {
   // In the middle of a transaction the data is ahead of the stream.
   if (!history_.is_kept() || services_.effects.has_undelivered()) return std::nullopt;
+  if (stream_database() == PrimaryLink::kMissingDatabase) return std::nullopt;
   return StreamPosition{history_.id(), history_.offset(), stream_database()};
 }
 

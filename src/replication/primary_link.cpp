@@ -22,7 +22,8 @@ PrimaryLink::PrimaryLink(Parts parts, ServerAddress address, size_t database, bo
     : parts_(parts),
       services_(parts.services),
       address_(std::move(address)),
-      database_(database),
+      lacks_database_(database == kMissingDatabase),
+      database_(lacks_database_ ? 0 : database),
       hands_over_(hands_over),
       rest_(kTimeBetweenDials) {
   log::notice("Following the primary at {} port {}", address_.host, address_.port);

@@ -154,6 +154,16 @@ TEST(AllocatorTest, RecycledAllocationIsUncountedAndServesTheNextOfItsSize) {
   EXPECT_EQ(usage().data_bytes(), data_before);
 }
 
+TEST(AllocatorTest, RecycledAllocationServesOneThatGrowsToItsSize) {
+  void* spare = allocate(2 * kMiB);
+  void* small = std::memset(allocate(kMiB), 'x', kMiB);
+  recycle(spare, 2 * kMiB);
+  void* grown = reallocate(small, kMiB, 2 * kMiB, kMiB);
+  EXPECT_EQ(grown, spare);
+  EXPECT_EQ(static_cast<char*>(grown)[kMiB - 1], 'x');
+  release(grown, 2 * kMiB);
+}
+
 TEST(AllocatorTest, RecycledPagesAreBoundedAndSoonGoBack) {
   const size_t before = resident_bytes();
   std::vector<void*> buffers(24);

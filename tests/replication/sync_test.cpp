@@ -86,7 +86,9 @@ TEST_F(SyncTest, SnapshotThatFailsHalfWayIsNeitherServedNorSaved) {
   EXPECT_EQ(replica_.info("db0") + replica_.info("number_of_functions"), "0");
   EXPECT_EQ(primary_.info("sync_full"), "3");
   replica_.run("CONFIG SET appendfsync always");
-  replica_.connect().run("SHUTDOWN");
+  replica_.run("DEBUG RELOAD");
+  replica_.run("SAVE");
+  replica_.connect().run("SHUTDOWN SAVE");
   EXPECT_TRUE(replica_.has_stopped);
   EXPECT_EQ(replica_.info("rdb_saves") + replica_.info("aof_rewrites"), "11");
 
@@ -198,6 +200,21 @@ TEST_F(SyncTest, WritesToADatabaseThatIsNotHereTouchNoOther) {
   wire().at_replica.send("SET a 1\r\nSELECT 20\r\nSET a 2\r\nFLUSHDB\r\nPING\r\nSELECT 0\r\nINCR a\r\n");
   settle();
   EXPECT_EQ(replica_.run("GET a") + replica_.info("unexpected_error_replies"), "23");
+}
+
+TEST_F(SyncTest, DatabaseThatIsNotHereStaysSelectedAcrossLinks) {
+  follow(replica_, primary_);
+  edit_ = wire().edit = [](std::string& bytes) {
+    if (const size_t at = bytes.find("$2\r\n15\r\n"); at != std::string::npos) bytes[at + 4] = '9';
+  };
+  primary_.run("SELECT 15");
+  primary_.run("SET a 1");
+  settle();
+  replica_.run("REPLICAOF other-name 1");
+  primary_.run("SET b 1");
+  pass(1s);
+  EXPECT_EQ(primary_.info("sync_partial_ok"), "1");
+  EXPECT_EQ(replica_.run("DBSIZE"), ":0");
 }
 
 TEST_F(SyncTest, ReplicaFollowsAReloadFromDisk) {

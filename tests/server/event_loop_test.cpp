@@ -1,7 +1,12 @@
 // Clients are served alike through io_uring and through epoll.
 
+#include <linux/io_uring.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <csignal>
 #include <deque>
+#include <thread>
 
 #include "server/fixture.h"
 
@@ -17,6 +22,17 @@ class EventLoopTest : public testing::TestWithParam<const char*> {
 TEST(EventLoopSettingTest, IoUringCanBeTurnedOff) {
   const ServerProcess server({"--io-uring", "no"});
   EXPECT_THAT(HiredisClient(server.port()).call({"INFO", "server"}), testing::HasSubstr("multiplexing_api:epoll"));
+}
+
+TEST(EventLoopSettingTest, IoUringIsUsedJustWhereTheKernelOffersIt) {
+  constexpr uint32_t kFeatureNoIoWait = 1U << 17;
+  io_uring_params parameters{};
+  const auto ring = static_cast<int>(syscall(SYS_io_uring_setup, 1, &parameters));
+  if (ring >= 0) close(ring);
+  const bool is_offered = ring >= 0 && (parameters.features & kFeatureNoIoWait) != 0;
+  const ServerProcess server({"--io-uring", "yes"});
+  EXPECT_THAT(HiredisClient(server.port()).call({"INFO", "server"}),
+              testing::HasSubstr(is_offered ? "multiplexing_api:io_uring" : "multiplexing_api:epoll"));
 }
 
 TEST_P(EventLoopTest, RequestsAndRepliesOfEverySizeAlternate) {
@@ -49,6 +65,20 @@ TEST_P(EventLoopTest, SmallWritesThatFillTheSocketArriveInOrder) {
   subscriber.send("QUIT\r\n");
   for (int i = 0; i < count; ++i) ASSERT_EQ(subscriber.read().elements.at(2).text(), message(i));
   EXPECT_EQ(subscriber.read_to_end(), "+OK\r\n");
+}
+
+TEST_P(EventLoopTest, HalfClosedClientThatDoesNotReadCostsNoWork) {
+  client_.call({"SET", "key", std::string(kMiB, 'x')});
+  RawConnection raw(server_.port());
+  for (int i = 0; i < 40; ++i) raw.send("GET key\r\n");
+  raw.finish_sending();
+  // The one write between two readings is the reply to the first.
+  EXPECT_TRUE(eventually([&] {
+    const int64_t before = client_.info("total_writes_processed");
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    return client_.info("total_writes_processed") == before + 1;
+  }));
+  for (int i = 0; i < 40; ++i) ASSERT_EQ(raw.read().text().size(), kMiB);
 }
 
 TEST_P(EventLoopTest, ReusedDescriptorGetsNothingOfItsLastOwner) {

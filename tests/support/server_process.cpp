@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 
 namespace septet {
@@ -62,7 +63,12 @@ void ServerProcess::kill() {
 bool ServerProcess::start(const Arguments& command) {
   // Only the server's own log shows that it is the one listening.
   const auto is_ready = [&] { return process_->output().find("Ready to accept connections") != std::string::npos; };
-  process_.emplace(command);
+  Arguments words = command;
+  const bool names_loop = std::count(words.begin(), words.end(), "--io-uring") != 0;
+  if (std::getenv("SEPTET_TEST_EPOLL") != nullptr && words[0] == SEPTET_SERVER_PATH && !names_loop) {
+    words.insert(words.end(), {"--io-uring", "no"});
+  }
+  process_.emplace(words);
   eventually([&] { return is_ready() || !process_->is_running(); });
   return is_ready();
 }

@@ -40,6 +40,7 @@ class Persistence {
   // Begins to load the RDB of a primary in place of all data. If that fails no data is left, and it is void:
   // it is not served, and nothing replaces the files with it, until another load succeeds or accept_data() is called.
   void replace_data(std::unique_ptr<File> rdb, std::string source, std::function<void(bool is_loaded)> on_end);
+  bool is_void() const { return is_void_; }
   void accept_data();
   // Saves, if the options or the rules say so. False if the server must go on running.
   bool prepare_to_stop(const ShutdownOptions& options);

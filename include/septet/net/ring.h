@@ -36,6 +36,9 @@ class Ring final : public asio::detail::reactor {
   void poll(int descriptor, uint32_t events, Waiter& waiter);
   // Waits for input and receives it into one of the ring's buffers, if one is free.
   void receive(int descriptor, Waiter& waiter);
+  // Tells each time that a full socket has room, until a completion lacks IORING_CQE_F_MORE. A single poll would
+  // end at once, again and again, for a peer that has closed its sending half.
+  void watch_room(int descriptor, Waiter& waiter);
   // Sends a copy of at most kBufferSize bytes, which it returns. The send ends in the round that submits it,
   // and the waiter hears only if that was not all. The copy lasts until then.
   Bytes send(int descriptor, Bytes bytes, Waiter& waiter);
@@ -77,7 +80,7 @@ class Ring final : public asio::detail::reactor {
   EpollWaiter epoll_;
   asio::detail::op_queue<asio::detail::operation> scheduled_;
   std::array<char, kMostQueuedSends * kBufferSize> outgoing_;
-  alignas(4096) std::array<io_uring_buf, kBuffers> free_buffers_{};  // shared with the kernel
+  io_uring_buf* free_buffers_ = nullptr;  // a page that is shared with the kernel
   std::array<std::array<char, kBufferSize>, kBuffers> buffers_;
 };
 

@@ -11,6 +11,9 @@ namespace septet {
 // A replica's link to one primary. It connects, syncs and follows, and starts again whenever that fails.
 class PrimaryLink {
  public:
+  // In place of an index, for one that is beyond the setting `databases`.
+  static constexpr size_t kMissingDatabase = SIZE_MAX;
+
   enum class State { kResting, kConnecting, kGreeting, kReceiving, kLoading, kFollowing };
   enum class Verdict { kNone, kAccepted, kRefused };
 
@@ -43,7 +46,7 @@ class PrimaryLink {
   bool is_up() const { return state_ == State::kFollowing; }
   // The answer to its last PSYNC.
   Verdict verdict() const { return verdict_; }
-  size_t database() const { return database_; }
+  size_t database() const { return lacks_database_ ? kMissingDatabase : database_; }
   Millis heard_at() const { return heard_at_; }
   // Null if it has never been up.
   std::optional<Millis> down_since() const { return down_since_; }
@@ -72,6 +75,7 @@ class PrimaryLink {
   Parts parts_;
   Services& services_;
   const ServerAddress address_;
+  bool lacks_database_;
   size_t database_;
   const bool hands_over_;
   State state_ = State::kResting;
@@ -82,8 +86,7 @@ class PrimaryLink {
   std::unique_ptr<StreamApplier> applier_;
   std::optional<DiskProgress> disk_progress_;
   std::pair<uint64_t, std::optional<uint64_t>> confirmed_;  // in memory and on disk
-  bool lacks_database_ = false;
-  Millis rest_;  // between dials
+  Millis rest_;                                             // between dials
   Millis rested_at_ = 0;
   Millis synced_at_ = 0;
   Millis heard_at_ = 0;
