@@ -25,6 +25,13 @@ constinit size_t large_bytes = 0;
 constexpr size_t kMostKeptByHeap = 2 * kMiB;
 constinit size_t kept_by_heap = 0;
 
+// Each run of pages in such a batch takes a system call, and a table frees thousands of segments in a burst.
+// So a shrinking table gives pages back a few at a time. A growing one reuses most, and lets the rest decay as it goes.
+constexpr size_t kMostLinesKeptByHeap = 64 * kKiB;
+constexpr size_t kLinesFreedPerDecay = 128 * kKiB;
+constinit size_t lines_kept_by_heap = 0;
+constinit size_t lines_freed_since_decay = 0;
+
 // Recycled allocations, oldest first. Faulting in fresh pages for each large request costs more than all the rest of
 // it.
 class Spares {
@@ -158,9 +165,23 @@ size_t usable_large_size(size_t size) {
   return size <= kLargestSlot ? SlabAllocator::slot_size(size) : heap::usable_size(size, kWordAlignment);
 }
 
-void* allocate_lines(size_t size) { return allocate_large(size, kCacheLine); }
+void* allocate_lines(size_t size) {
+  lines_kept_by_heap -= std::min(lines_kept_by_heap, size);
+  return allocate_large(size, kCacheLine);
+}
 
-void release_lines(void* pointer, size_t size) { release_large(pointer, size, kCacheLine); }
+void release_lines(void* pointer, size_t size) {
+  release_large(pointer, size, kCacheLine);
+  lines_kept_by_heap += size;
+  lines_freed_since_decay += size;
+  if (lines_kept_by_heap > kMostLinesKeptByHeap) {
+    heap::purge();
+    lines_kept_by_heap = kept_by_heap = 0;
+  } else if (lines_freed_since_decay > kLinesFreedPerDecay) {
+    heap::decay();
+    lines_freed_since_decay = 0;
+  }
+}
 
 bool should_move(const void* pointer, size_t size) {
   return size <= kLargestSlot && slab_allocator.should_move(pointer, size);

@@ -32,6 +32,7 @@ void heap::release(void* pointer, size_t /*size*/, size_t /*alignment*/) { std::
 size_t heap::usable_size(size_t size, size_t alignment) { return (size + alignment - 1) / alignment * alignment; }
 size_t heap::live_bytes() { return __sanitizer_get_current_allocated_bytes(); }
 void heap::decay() {}
+void heap::purge() {}
 const char* heap_name() { return "libc"; }
 
 #else
@@ -67,6 +68,7 @@ size_t heap::live_bytes() {
 }
 
 void heap::decay() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
+void heap::purge() { mallctl("arena.0.purge", nullptr, nullptr, nullptr, 0); }
 const char* heap_name() { return "jemalloc-" JEMALLOC_VERSION; }
 
 #endif

@@ -15,6 +15,8 @@ size_t live_bytes();
 
 // Gives back the pages that have been free for a few tenths of a second.
 void decay();
+// Gives back all free pages.
+void purge();
 
 [[noreturn]] void out_of_memory(size_t wanted);
 
