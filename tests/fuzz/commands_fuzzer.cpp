@@ -58,7 +58,7 @@ class Sequence {
     FuzzedClient(server_.engine).run({"FLUSHALL"});
     server_.advance(0);
     // Scripts keep a buffer for the replies that they get.
-    const size_t kept = server_.services().script.heap_bytes > 0 ? 64 * kKiB : 0;
+    const size_t kept = has_run_script_ ? 64 * kKiB : 0;
     expect(data_bytes() <= empty_bytes_ + kept, fmt::format("FLUSHALL leaves {} bytes", data_bytes() - empty_bytes_));
   }
 
@@ -75,6 +75,7 @@ class Sequence {
     is_reader_hindered_ |= has("pause") || (has("setuser") && has("default"));
     if (!clients_[client_]) clients_[client_].emplace(server_.engine);
     clients_[client_]->run(request);
+    has_run_script_ |= server_.services().script.heap_bytes > 0 || has("eval") || has("fcall");
   }
 
   void take_step(const Arguments& words) {
@@ -116,6 +117,7 @@ class Sequence {
   size_t client_ = 0;
   int64_t repeats_ = 0;
   bool is_reader_hindered_ = false;
+  bool has_run_script_ = false;
   std::optional<Data> saved_;
   Millis saved_at_ = 0;
 };

@@ -119,7 +119,12 @@ Data FuzzedServer::data() {
     for (std::string& word : words) word = unescape(word);
     return reader.run(words);
   };
-  return describe_data(request, Dialect::kFieldExpiry);
+  Data data = describe_data(request, Dialect::kFieldExpiry);
+  // As in Redis, a packed sorted set has no negative zero, and servers may pack differently.
+  for (auto& [name, value] : data) {
+    for (size_t at = 0; (at = value.find("=-0|", at)) != std::string::npos;) value.erase(at + 1, 1);
+  }
+  return data;
 }
 
 void FuzzedServer::check_save() {
