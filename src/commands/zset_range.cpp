@@ -64,6 +64,9 @@ class ZsetRange {
     }
   }
 
+  // Where scores differ, what such a range holds depends on how the set is stored. So its effect gives ranks.
+  bool is_by_name() const { return std::holds_alternative<Ends<NameBound>>(ends_); }
+
   RankRange ranks_in(const SortedSetView& set) const {
     if (const auto* scores = std::get_if<Ends<ScoreBound>>(&ends_)) return set.ranks_between(scores->low, scores->high);
     if (const auto* names = std::get_if<Ends<NameBound>>(&ends_)) return set.ranks_between(names->low, names->high);
@@ -159,12 +162,19 @@ void zrangestore(Call& call) {
 
   ObjectBuilder builder(Type::kSortedSet);
   SortedSet result(builder, call.server.keyspace.options().packing);
+  RankRange ranks{};
   if (const auto set = call.db.read<SortedSet>(source)) {
-    set->for_each(query.ranks_in(*set), Order::kAscending,
-                  [&](Bytes member, double score) { result.set(member, score); });
+    ranks = query.ranks_in(*set);
+    set->for_each(ranks, Order::kAscending, [&](Bytes member, double score) { result.set(member, score); });
   }
   call.reply.integer(result.view().size());
-  call.db.write(destination).store(builder.finish(), {kSortedSetEvent, "zrangestore"});
+  WriteHandle handle = call.db.write(destination);
+  if (query.range.is_by_name() && !ranks.empty()) {
+    call.emit("ZRANGESTORE", destination, source, ranks.begin, ranks.end - 1);
+  } else if (query.range.is_by_name() && handle) {
+    call.emit("DEL", destination);
+  }
+  handle.store(builder.finish(), {kSortedSetEvent, "zrangestore"});
 }
 
 template <RangeBy By>
@@ -184,6 +194,7 @@ void zremrange(Call& call) {
   if (!ranks.empty()) {
     set->remove(ranks);
     set.changed(call.name(), ranks.size());
+    if (range.is_by_name()) call.emit("ZREMRANGEBYRANK", key, ranks.begin, ranks.end - 1);
   }
   call.reply.integer(ranks.size());
 }

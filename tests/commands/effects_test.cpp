@@ -80,6 +80,14 @@ TEST_F(EffectsTest, StreamEffectsDependOnNeitherClockNorChunks) {
   EXPECT_EQ(effects_of("XREADGROUP GROUP g a STREAMS s 0"), "");
 }
 
+TEST_F(EffectsTest, RangeOfNamesIsGivenByItsRanks) {
+  run("ZADD z 0 a 0 b 0 c 0 d");
+  EXPECT_EQ(effects_of("ZRANGESTORE out z [d [a BYLEX REV LIMIT 1 2"), "ZRANGESTORE out z 1 2");
+  EXPECT_EQ(effects_of("ZRANGESTORE out z [x [y BYLEX"), "DEL out");
+  EXPECT_EQ(effects_of("ZRANGESTORE out z [x [y BYLEX"), "");
+  EXPECT_EQ(effects_of("ZREMRANGEBYLEX z (a [c"), "ZREMRANGEBYRANK z 1 2");
+}
+
 TEST_F(EffectsTest, CountThatFillsItsCacheIsAnEffect) {
   EXPECT_EQ(effects_of("PFADD h a"), "PFADD h a");
   EXPECT_EQ(effects_of("PFCOUNT h"), "PFCOUNT h");
