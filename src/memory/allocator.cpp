@@ -68,7 +68,7 @@ class Spares {
  private:
   static constexpr size_t kLargest = 5 * kMiB;
   static constexpr size_t kMostBytes = 64 * kMiB;
-  static constexpr uint64_t kTrimsKept = 10;
+  static constexpr uint64_t kTrimsKept = 100;
 
   struct Spare {
     void* pointer;

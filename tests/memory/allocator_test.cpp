@@ -172,7 +172,7 @@ TEST(AllocatorTest, RecycledPagesAreBoundedAndSoonGoBack) {
   ASSERT_GT(peak, before + 90 * kMiB);
   for (void* buffer : buffers) recycle(buffer, 4 * kMiB);
   EXPECT_LT(resident_bytes(), peak - 16 * kMiB);
-  for (int tick = 0; tick < 30; ++tick) trim();
+  for (int tick = 0; tick < 120; ++tick) trim();
   EXPECT_LT(resident_bytes(), peak - 75 * kMiB);
 }
 

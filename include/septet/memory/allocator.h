@@ -16,7 +16,7 @@ void* allocate(size_t size);
 void release(void* pointer, size_t size);
 // Fetches what release() will read.
 void prefetch_release(const void* pointer, size_t size);
-// Releases, but keeps the pages of a large allocation for a second or so, for the next one of its size.
+// Releases, but keeps the pages of a large allocation for ten seconds, for the next one of its size.
 void recycle(void* pointer, size_t size);
 
 // Keeps the first `kept` bytes. `pointer` may be null if `old_size` is 0.
