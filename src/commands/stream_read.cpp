@@ -122,17 +122,16 @@ void deliver_new_entries(Call& call, const StreamRead& read, const Stream& strea
   visit.move_group(position);
 }
 
-void deliver_again(Call& call, const StreamRead& read, StreamWriter& stream, const ConsumerGroup& group, StreamId after,
+void deliver_again(Call& call, const StreamRead& read, const Stream& stream, const ConsumerGroup& group, StreamId after,
                    ConsumerVisit& visit) {
   const Reply::Start start = call.reply.start();
   size_t count = 0;
   // Taking an entry that the consumer already owns moves nothing.
   visit.consumer().pending.walk(after, [&](const Consumer::Owned& owned) {
     if (owned.id == after) return true;
-    if (const std::optional<StreamEntry> entry = stream->entries().find(owned.id)) {
+    if (const std::optional<StreamEntry> entry = stream.entries().find(owned.id)) {
       reply_stream_entry(call.reply, *entry);
       visit.take(owned.id, call.now(), group.pending().find(owned.id)->deliveries_after_another());
-      stream.changed_quietly();
     } else {
       call.reply.array(2);
       reply_stream_id(call.reply, owned.id);
@@ -166,7 +165,7 @@ void xreadgroup(Call& call) {
     ConsumerVisit visit(call, stream, key, group, read.member[1].text);
     if (read.ids[i].text != ">") {
       streams.add_key(key);
-      deliver_again(call, read, stream, group, to_stream_id(read.ids[i].text), visit);
+      deliver_again(call, read, *stream, group, to_stream_id(read.ids[i].text), visit);
     } else if (stream->entries().last_id() > group.position.last_id) {
       streams.add_key(key);
       deliver_new_entries(call, read, *stream, group.position, visit);

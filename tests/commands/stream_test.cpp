@@ -214,11 +214,11 @@ TEST_F(StreamTest, KeysFollowTheStreamsOption) {
 
 using StreamSavingTest = CommandTest;
 
-TEST_F(StreamSavingTest, DeliveringAgainCountsTowardsTheSaveRules) {
+TEST_F(StreamSavingTest, DeliveringAgainIsNoChangeAsInRedis) {
   for (const Bytes line : {"XADD s 1 f v", "XGROUP CREATE s g 0", "XREADGROUP GROUP g c STREAMS s >"}) run(line);
   const int before = std::stoi(info("rdb_changes_since_last_save"));
   run("XREADGROUP GROUP g c STREAMS s 0");
-  EXPECT_EQ(std::stoi(info("rdb_changes_since_last_save")), before + 1);
+  EXPECT_EQ(std::stoi(info("rdb_changes_since_last_save")), before);
 }
 
 }  // namespace
