@@ -104,6 +104,8 @@ TEST_F(SyncTest, TransactionQueuedBeforeALoadDoesNotSeeIt) {
   replica_.run("REPLICAOF site 1");
   while (!replica_.engine.services().persistence.loading.is_active()) turn();
   EXPECT_THAT(reader.run("EXEC"), HasSubstr("LOADING"));
+  settle();
+  EXPECT_EQ(reader.run("GET a"), "1");
 }
 
 TEST_F(SyncTest, BacklogDecidesBetweenPartialAndFull) {

@@ -11,7 +11,7 @@ namespace septet {
 class Node;
 
 // Redis's replication protocol, in both roles. Give family() to the engine, and keep one of these beside it
-// for as long as it has clients. It starts once Persistence::load_at_start is done.
+// for as long as it has clients or loads a snapshot. It starts once Persistence::load_at_start is done.
 class Replication {
  public:
   static CommandFamily family();
