@@ -1,8 +1,9 @@
 #include "septet/table/deadline_leaf.h"
 
 #include <array>
-#include <cassert>
 #include <functional>
+
+#include "septet/base/check.h"
 
 namespace septet::table {
 namespace {
@@ -44,7 +45,7 @@ void DeadlineLeaf::add_in_order(const DeadlineRank& rank, DeadlineOf deadline_of
 }
 
 void DeadlineLeaf::remove(const void* element) {
-  assert(std::find(slots(), slots() + capacity_, element) != slots() + capacity_);
+  SEPTET_DCHECK(std::find(slots(), slots() + capacity_, element) != slots() + capacity_, "the leaf lacks the element");
   --size_;
   if (is_sorted_) {
     void** at = slots() + size_;
