@@ -18,6 +18,7 @@
 #include "septet/config/config.h"
 #include "septet/keyspace/compactor.h"
 #include "septet/keyspace/evictor.h"
+#include "septet/memory/allocator.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/keyspace_notifier.h"
@@ -144,6 +145,7 @@ Millis Engine::next_work() const {
   if (parts_->tracking.is_over_limit()) return 0;
   if (parts_->blocked.has_ready_keys()) return 0;  // a needed key expired or was evicted after its batch
   if (parts_->keyspace.reclaimer().pending() > 0 || parts_->evictor.has_backlog()) return 0;
+  if (memory::has_pages_to_return()) return 0;
   return std::min({parts_->keyspace.next_deadline(), parts_->blocked.next_deadline(), parts_->pause.deadline(),
                    parts_->compactor.next_work(), parts_->persistence.next_work(), parts_->replication.next_work});
 }
@@ -157,7 +159,10 @@ void Engine::work(Budget& budget) {
   if (parts_->replication.next_work < parts_->clock.now()) parts_->replication.layer->work(budget);
   parts_->persistence.work_before_others(budget);
   parts_->latency.time("expire-cycle", [&] { parts_->keyspace.expire_due(budget); });
-  parts_->latency.time("lazyfree-cycle", [&] { parts_->keyspace.reclaimer().run(budget); });
+  parts_->latency.time("lazyfree-cycle", [&] {
+    parts_->keyspace.reclaimer().run(budget);
+    memory::return_pages(budget);
+  });
   parts_->latency.time("eviction-cycle", [&] { parts_->evictor.run(budget); });
   parts_->latency.time("active-defrag-cycle", [&] { parts_->compactor.run(budget); });
   parts_->persistence.work(budget);

@@ -4,6 +4,7 @@
 #include "septet/commands/map_reply.h"
 #include "septet/commands/memory_report.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/memory/allocator.h"
 
 namespace septet {
 namespace {

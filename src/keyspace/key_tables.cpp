@@ -20,29 +20,9 @@ class ObjectScrapper final : public ObjectEditor {
   std::vector<std::unique_ptr<Disposable>>& large_values_;
 };
 
-// An object whose payload takes long enough to free that a whole segment's worth would stall the loop.
-// A larger payload is freed in steps of its own.
-class HeavyObject final : public Disposable {
- public:
-  explicit HeavyObject(ValkeyObject* object) : object_(object) {}
-
-  static bool suits(const ValkeyObject& object) {
-    return !object.is_structure() && object.payload().size() > 4 * kKiB && object.payload().size() <= kMiB;
-  }
-
-  bool dispose(Budget& budget) override {
-    budget.spend(static_cast<int64_t>(object_->payload().size() / 256));
-    return true;
-  }
-
- private:
-  OwnedObject object_;
-};
-
 }  // namespace
 
 void scrap_object(ValkeyObject* object, std::vector<std::unique_ptr<Disposable>>& large_values) {
-  if (HeavyObject::suits(*object)) return large_values.push_back(std::make_unique<HeavyObject>(object));
   ObjectScrapper(object, large_values).destroy();
 }
 

@@ -10,11 +10,6 @@ Buffer::~Buffer() {
   if (data_ != nullptr) memory::release(data_, capacity_);
 }
 
-void Buffer::recycle() {
-  if (data_ != nullptr) memory::recycle(std::exchange(data_, nullptr), capacity_);
-  size_ = capacity_ = 0;
-}
-
 void Buffer::reserve(size_t capacity) {
   if (capacity <= capacity_) return;
   capacity = memory::usable_size(capacity);

@@ -43,19 +43,17 @@ Footprint heap_footprint() {
 Footprint footprint() {
   const Usage slabs = usage();
   const Footprint heap = heap_footprint();
-  return {heap.allocated + slabs.small_bytes, heap.active + slabs.slab_bytes, heap.resident + slabs.slab_bytes};
+  return {heap.allocated + slabs.small_bytes, heap.active + slabs.slab_bytes,
+          heap.resident + slabs.slab_bytes + slabs.empty_slab_bytes};
 }
 
 size_t system_bytes() { return sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE); }
 
 #ifdef SEPTET_SANITIZE
 
-void purge() {}
 std::string describe_heap() { return "Stats not supported for the current allocator"; }
 
 #else
-
-void purge() { mallctl("arena.0.purge", nullptr, nullptr, nullptr, 0); }
 
 std::string describe_heap() {
   std::string text;

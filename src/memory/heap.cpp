@@ -11,8 +11,9 @@ extern "C" size_t __sanitizer_get_current_allocated_bytes();
 #else
 #include <jemalloc/jemalloc.h>
 
-// Without these, jemalloc keeps freed pages for ten seconds.
-const char* malloc_conf = "dirty_decay_ms:250,muzzy_decay_ms:0,tcache_max:1024,narenas:1";
+// Freed pages stay for a second, not ten. The arena for oversize allocations is off, since it returns pages at once.
+const char* malloc_conf =
+    "dirty_decay_ms:1000,muzzy_decay_ms:0,tcache_max:1024,narenas:1,oversize_threshold:0,max_background_threads:1";
 #endif
 
 namespace septet::memory {
@@ -33,6 +34,7 @@ size_t heap::usable_size(size_t size, size_t alignment) { return (size + alignme
 size_t heap::live_bytes() { return __sanitizer_get_current_allocated_bytes(); }
 void heap::decay() {}
 void heap::purge() {}
+bool set_purging_thread(bool /*on*/) { return true; }
 const char* heap_name() { return "libc"; }
 
 #else
@@ -69,6 +71,7 @@ size_t heap::live_bytes() {
 
 void heap::decay() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
 void heap::purge() { mallctl("arena.0.purge", nullptr, nullptr, nullptr, 0); }
+bool set_purging_thread(bool on) { return mallctl("background_thread", nullptr, nullptr, &on, sizeof on) == 0; }
 const char* heap_name() { return "jemalloc-" JEMALLOC_VERSION; }
 
 #endif

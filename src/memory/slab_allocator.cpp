@@ -2,6 +2,8 @@
 
 #include <sys/mman.h>
 
+#include <utility>
+
 #include "septet/base/bytes.h"
 #include "septet/base/prefetch.h"
 #include "septet/memory/heap.h"
@@ -109,12 +111,6 @@ bool SlabAllocator::should_move(const void* pointer, size_t size) const {
   return &slab != size_class.open && slab.used < slab.capacity - slab.capacity / 16 && class_has_a_slab_to_spare;
 }
 
-size_t SlabAllocator::slab_bytes() const {
-  size_t slabs = 0;
-  for (const SizeClass& size_class : classes_) slabs += size_class.slabs;
-  return slabs * kSlabSize;
-}
-
 size_t SlabAllocator::movable_bytes() const {
   size_t spare_slabs = 0;
   for (size_t index = 1; index < classes_.size(); ++index) {
@@ -125,12 +121,11 @@ size_t SlabAllocator::movable_bytes() const {
 }
 
 SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
-  if (warm_count_ > 0) return *warm_[--warm_count_];
-  if (cold_ != nullptr) {
-    Slab& slab = *cold_;
-    cold_ = slab.next;
-    return slab;
+  if (warm_ != nullptr) {
+    --warm_count_;
+    return *std::exchange(warm_, warm_->next);
   }
+  if (cold_ != nullptr) return *std::exchange(cold_, cold_->next);
   if (unused_ == unused_end_) {
     static_assert(kSlabsPerChunk * sizeof(Slab) <= kSlabSize);
     auto* headers = reinterpret_cast<Slab*>(map_chunk());
@@ -150,18 +145,38 @@ SlabAllocator::Slab& SlabAllocator::take_empty_slab() {
   ASAN_POISON_MEMORY_REGION(memory_of(slab), kSlabSize);
   link(size_class, slab);
   ++size_class.slabs;
+  rise_ = std::max(rise_, ++slabs_in_use_ - fewest_in_use_);
 }
 
 [[gnu::noinline]] void SlabAllocator::retire(SizeClass& size_class, Slab& slab) {
   unlink(size_class, slab);
   --size_class.slabs;
-  if (warm_count_ < warm_.size()) {
-    warm_[warm_count_++] = &slab;
-    return;
-  }
-  discard_pages(memory_of(slab), kSlabSize);
-  slab.next = cold_;
-  cold_ = &slab;
+  fewest_in_use_ = std::min(fewest_in_use_, --slabs_in_use_);
+  slab.next = std::exchange(warm_, &slab);
+  ++warm_count_;
+}
+
+void SlabAllocator::tick() {
+  constexpr int kTicksPerPeriod = 15;
+  if (++ticks_ < kTicksPerPeriod) return;
+  ticks_ = 0;
+  earlier_rise_ = std::exchange(rise_, 0);
+  fewest_in_use_ = slabs_in_use_;
+}
+
+void SlabAllocator::return_surplus(Budget& budget) {
+  for (; has_surplus() && !budget.is_spent(); budget.spend(Budget::kStepsPerSystemCall)) return_one();
+}
+
+void SlabAllocator::return_all() {
+  while (warm_ != nullptr) return_one();
+}
+
+void SlabAllocator::return_one() {
+  Slab& slab = *std::exchange(warm_, warm_->next);
+  --warm_count_;
+  madvise(memory_of(slab), kSlabSize, MADV_DONTNEED);
+  slab.next = std::exchange(cold_, &slab);
 }
 
 }  // namespace septet::memory

@@ -167,7 +167,6 @@ void Connection::keep_waiting_input(Bytes left, bool is_own) {
   } else if (is_own || !left.empty()) {
     Buffer kept;
     kept.append(left);
-    input_.recycle();
     input_ = std::move(kept);
     input_used_ = 0;
   }

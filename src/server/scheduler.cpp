@@ -47,7 +47,7 @@ void Scheduler::run_slice() {
 
 void Scheduler::tick() {
   const TurnTimer timer(engine_.services().stats);
-  memory::trim();
+  memory::tick();
   engine_.tick();
   if (armed_for_ != INT64_MIN) armed_for_ = INT64_MAX;
   update();

@@ -12,6 +12,7 @@
 #include "septet/commands/script_state.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
+#include "septet/memory/allocator.h"
 #include "septet/net/listeners.h"
 #include "septet/net/ring.h"
 #include "septet/net/tcp_dialer.h"
@@ -147,6 +148,7 @@ void run_server(Config& config) {
   log_crashes(config.settings().log_file);
   log::notice("Septet {} is starting", kVersion);
   warn_of_ignored(config.settings());
+  if (!memory::set_purging_thread(true)) log::warning("Cannot start jemalloc's thread, so freeing may stall clients");
   std::optional<Server> server;
   try {
     fit_descriptor_limit(config);

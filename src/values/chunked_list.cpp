@@ -8,9 +8,6 @@
 namespace septet {
 namespace {
 
-// A chunk with one huge element gives back its pages this many bytes at a time.
-constexpr size_t kChunkDisposalStep = 512 * kKiB;
-
 size_t usable_chunk_capacity(size_t wanted) {
   return memory::usable_size(sizeof(ListChunk) + wanted) - sizeof(ListChunk);
 }
@@ -56,16 +53,7 @@ uint64_t ChunkedList::compact(uint64_t cursor, Budget& budget) {
 }
 
 bool ChunkedList::dispose(Budget& budget) {
-  while (head_ != nullptr && !budget.is_spent()) {
-    const size_t size = std::min(head_->used(), kChunkDisposalStep);
-    if (size < head_->used()) {
-      head_->end -= size;
-      memory::discard_pages(head_->data() + head_->end, size);
-    } else {
-      free_chunk(head_);
-    }
-    budget.spend(1 + static_cast<int64_t>(size / 512));
-  }
+  for (; head_ != nullptr && !budget.is_spent(); budget.spend(4)) free_chunk(head_);
   return head_ == nullptr;
 }
 

@@ -8,29 +8,6 @@
 namespace septet {
 namespace {
 
-// Giving this much back to the system takes a fraction of a slice.
-constexpr size_t kDisposalStep = 256 * kKiB;
-
-// A payload so large that freeing it at once would stall the loop.
-class HugePayload final : public Disposable {
- public:
-  HugePayload(char* data, size_t capacity) : data_(data), capacity_(capacity) {}
-  ~HugePayload() override { memory::release(data_, capacity_); }
-
-  bool dispose(Budget& budget) override {
-    for (; discarded_ < capacity_ && !budget.is_spent(); discarded_ += kDisposalStep) {
-      memory::discard_pages(data_ + discarded_, std::min(kDisposalStep, capacity_ - discarded_));
-      budget.spend(1000);
-    }
-    return discarded_ >= capacity_;
-  }
-
- private:
-  char* data_;
-  size_t capacity_;
-  size_t discarded_ = 0;
-};
-
 // An allocation is reused only while little of it would be wasted.
 bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capacity - needed <= 16 + needed / 4; }
 
@@ -224,11 +201,7 @@ void ObjectEditor::drop_value() {
   if (object_->is_embedded() || object_->refcount_ > 1) return;
   if (object_->is_structure()) return discard(std::unique_ptr<Disposable>(&structure()));
   const auto external = load<External>(object_->value_area());
-  if (external.capacity > kMiB) {
-    discard(std::make_unique<HugePayload>(external.data, external.capacity));
-  } else {
-    memory::release(external.data, external.capacity);
-  }
+  memory::release(external.data, external.capacity);
 }
 
 }  // namespace septet

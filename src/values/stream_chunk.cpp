@@ -183,14 +183,6 @@ void StreamChunk::shrink_to_fit() {
 
 void StreamChunk::compact() { data_ = static_cast<char*>(memory::compact(data_, capacity_)); }
 
-bool StreamChunk::discard_some_pages() {
-  constexpr uint32_t kStep = 512 * kKiB;
-  if (end_ <= kStep) return false;
-  end_ -= kStep;
-  memory::discard_pages(data_ + end_, kStep);
-  return true;
-}
-
 void StreamChunk::reallocate(size_t size) {
   const size_t capacity = memory::usable_size(size);
   data_ = static_cast<char*>(memory::reallocate(data_, capacity_, capacity, end_));

@@ -109,15 +109,7 @@ void StreamEntries::copy_from(const StreamEntries& other) {
 }
 
 bool StreamEntries::dispose(Budget& budget) {
-  while (!chunks_.empty() && !budget.is_spent()) {
-    StreamChunk& chunk = chunks_.back();
-    if (chunk.discard_some_pages()) {
-      budget.spend(1000);
-    } else {
-      budget.spend(1 + static_cast<int64_t>(chunk.capacity() / 512));
-      drop(chunk);
-    }
-  }
+  for (; !chunks_.empty() && !budget.is_spent(); budget.spend(4)) drop(chunks_.back());
   return chunks_.empty();
 }
 

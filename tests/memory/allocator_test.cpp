@@ -109,7 +109,42 @@ TEST(SlabAllocatorTest, SpansChunksAndGivesPagesBack) {
     ASSERT_EQ(load<void**>(slot), &slot);
     slabs.release(slot, kLargestSmall);
   }
+  EXPECT_EQ(slabs.empty_bytes(), 40 * kMiB);
+  slabs.return_all();
   EXPECT_LT(resident_bytes() + 30 * kMiB, peak);
+}
+
+TEST(SlabAllocatorTest, KeepsTheEmptySlabsThatRecentWorkNeededAndReturnsTheRestInSlices) {
+  SlabAllocator slabs;
+  std::vector<void*> slots;
+  const auto resize = [&](size_t bytes) {
+    while (slots.size() < bytes / kLargestSlot) slots.push_back(slabs.allocate(kLargestSlot));
+    for (; slots.size() > bytes / kLargestSlot; slots.pop_back()) slabs.release(slots.back(), kLargestSlot);
+  };
+  const auto pass_seconds = [&](int seconds) {
+    for (int tick = 0; tick < 10 * seconds; ++tick) slabs.tick();
+  };
+  resize(32 * kMiB);
+  pass_seconds(4);
+  for (int second = 0; second < 10; ++second) {
+    resize(28 * kMiB);
+    if (second > 0) {
+      EXPECT_FALSE(slabs.has_surplus());
+    }
+    resize(32 * kMiB);
+    pass_seconds(1);
+  }
+
+  resize(0);
+  Budget slice = Budget::of_steps(10 * Budget::kStepsPerSystemCall);
+  slabs.return_surplus(slice);
+  EXPECT_EQ(slabs.empty_bytes(), 32 * kMiB - 10 * kSlab);
+  Budget all = Budget::unlimited();
+  slabs.return_surplus(all);
+  EXPECT_EQ(slabs.empty_bytes(), 4 * kMiB);
+  pass_seconds(4);
+  slabs.return_surplus(all);
+  EXPECT_EQ(slabs.empty_bytes(), kMiB);
 }
 
 TEST(SlabAllocatorTest, NothingMovesUnlessASlabCouldBeFreed) {
@@ -138,42 +173,6 @@ TEST(AllocatorTest, CompactionEmptiesSparseSlabsAndThenStops) {
   EXPECT_LE(usage().slab_bytes - before.slab_bytes, live.size() * kSize + 2 * kSlab);
   for (const Filled& each : live) ASSERT_TRUE(each.holds(kSize) && !should_move(each.data, kSize));
   for (const Filled& each : live) release(each.data, kSize);
-}
-
-TEST(AllocatorTest, RecycledAllocationIsUncountedAndServesTheNextOfItsSize) {
-  const size_t used_before = used();
-  const size_t data_before = usage().data_bytes();
-  void* first = allocate(kMiB);
-  recycle(first, kMiB);
-  EXPECT_EQ(used(), used_before);
-  EXPECT_EQ(usage().data_bytes(), data_before);
-  void* second = allocate(kMiB);
-  EXPECT_EQ(second, first);
-  EXPECT_EQ(used(), used_before + kMiB);
-  release(second, kMiB);
-  EXPECT_EQ(usage().data_bytes(), data_before);
-}
-
-TEST(AllocatorTest, RecycledAllocationServesOneThatGrowsToItsSize) {
-  void* spare = allocate(2 * kMiB);
-  void* small = std::memset(allocate(kMiB), 'x', kMiB);
-  recycle(spare, 2 * kMiB);
-  void* grown = reallocate(small, kMiB, 2 * kMiB, kMiB);
-  EXPECT_EQ(grown, spare);
-  EXPECT_EQ(static_cast<char*>(grown)[kMiB - 1], 'x');
-  release(grown, 2 * kMiB);
-}
-
-TEST(AllocatorTest, RecycledPagesAreBoundedAndSoonGoBack) {
-  const size_t before = resident_bytes();
-  std::vector<void*> buffers(24);
-  for (void*& buffer : buffers) buffer = std::memset(allocate(4 * kMiB), 1, 4 * kMiB);
-  const size_t peak = resident_bytes();
-  ASSERT_GT(peak, before + 90 * kMiB);
-  for (void* buffer : buffers) recycle(buffer, 4 * kMiB);
-  EXPECT_LT(resident_bytes(), peak - 16 * kMiB);
-  for (int tick = 0; tick < 120; ++tick) trim();
-  EXPECT_LT(resident_bytes(), peak - 75 * kMiB);
 }
 
 TEST(BufferTest, AgreesWithAString) {

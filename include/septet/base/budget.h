@@ -9,6 +9,9 @@ namespace septet {
 // How much one slice of background work may do. A step is about one element's worth of work.
 class Budget {
  public:
+  // Enough that a budget of time reads the clock after each.
+  static constexpr int64_t kStepsPerSystemCall = 64;
+
   static Budget of_micros(int64_t micros) { return {kStepsPerReading, monotonic_nanos() + micros * 1000}; }
   static Budget of_steps(int64_t steps) { return {steps, 0}; }
   static Budget unlimited() { return of_steps(INT64_MAX); }

@@ -39,8 +39,11 @@ class Buffer {
   void erase_front(size_t size);
   void truncate(size_t size) { size_ = size; }
   void clear() { size_ = 0; }
-  // Gives up its contents and room, when another buffer of this size is likely to be wanted soon.
-  void recycle();
+  // Gives the allocation away. The caller releases it, with the capacity that it had.
+  char* release() {
+    size_ = capacity_ = 0;
+    return std::exchange(data_, nullptr);
+  }
 
   void swap(Buffer& other) noexcept {
     std::swap(data_, other.data_);

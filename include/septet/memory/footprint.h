@@ -18,9 +18,6 @@ Footprint footprint();
 // The machine's memory.
 size_t system_bytes();
 
-// Has the heap give back its free pages now.
-void purge();
-
 // The heap's own account of itself, for people.
 std::string describe_heap();
 

@@ -13,7 +13,7 @@ size_t usable_size(size_t size, size_t alignment);
 // What this thread has allocated and not freed, by any route.
 size_t live_bytes();
 
-// Gives back the pages that have been free for a few tenths of a second.
+// Gives back the pages that have been free for a while, or has the purging thread do so.
 void decay();
 // Gives back all free pages.
 void purge();

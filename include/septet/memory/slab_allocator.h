@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 
+#include "septet/base/budget.h"
 #include "septet/memory/allocator.h"
 
 namespace septet::memory {
@@ -32,8 +34,16 @@ class SlabAllocator {
   bool should_move(const void* pointer, size_t size) const;
 
   size_t live_bytes() const { return live_bytes_; }
-  size_t slab_bytes() const;
+  size_t slab_bytes() const { return slabs_in_use_ * kSlabSize; }
   size_t movable_bytes() const;
+  size_t empty_bytes() const { return warm_count_ * kSlabSize; }
+
+  // An empty slab keeps its pages, so that releasing makes no system call. The surplus is what exceeds the largest
+  // rise in use over the last few seconds, which tick() counts in tenths.
+  void tick();
+  bool has_surplus() const { return warm_count_ > std::max({kFewestWarmSlabs, rise_, earlier_rise_}); }
+  void return_surplus(Budget& budget);
+  void return_all();
 
  private:
   struct Slab {
@@ -51,6 +61,8 @@ class SlabAllocator {
     size_t live_slots = 0;
   };
 
+  // So that a class at a slab's edge causes no page faults.
+  static constexpr size_t kFewestWarmSlabs = 16;
   static constexpr size_t kSmallClasses = kLargestSmall / 8;
   static constexpr size_t kFewestSmallSlots = kSlabSize / kLargestSmall;
   static constexpr size_t kClasses = 1 + kSmallClasses + kFewestSmallSlots - kSlabSize / kLargestSlot;
@@ -71,15 +83,20 @@ class SlabAllocator {
   Slab& take_empty_slab();
   void open_slab(SizeClass& size_class, size_t slot_bytes);
   void retire(SizeClass& size_class, Slab& slab);
+  void return_one();
 
   std::array<SizeClass, kClasses> classes_{};
   size_t live_bytes_ = 0;
 
-  // A few empty slabs keep their pages, so that a class at a slab's edge causes no page faults.
-  std::array<Slab*, 16> warm_{};
+  size_t slabs_in_use_ = 0;
+  // Of slabs_in_use_: the lowest in this period, and the largest rises in this period and the one before.
+  size_t fewest_in_use_ = 0;
+  size_t rise_ = 0;
+  size_t earlier_rise_ = 0;
+  int ticks_ = 0;
+  Slab* warm_ = nullptr;  // the empty slabs that have their pages
   size_t warm_count_ = 0;
-  Slab* cold_ = nullptr;
-
+  Slab* cold_ = nullptr;    // those that have none
   Slab* unused_ = nullptr;  // the rest of the newest chunk
   Slab* unused_end_ = nullptr;
 };

@@ -127,8 +127,6 @@ class StreamChunk {
 
   void shrink_to_fit();
   void compact();
-  // Gives some pages of a huge chunk back, after which it is good only for release(). False if it is not huge.
-  bool discard_some_pages();
 
   StreamId id;  // of the last entry
 
