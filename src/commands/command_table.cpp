@@ -21,9 +21,11 @@ void container_help(Call& call) {
 constexpr Command kHelpSubcommand{
     .name = "help", .run = container_help, .arity = 2, .flags = kLoading | kStale, .summary = "Prints this help."};
 
-uint32_t categories_of_flags(uint64_t flags) {
+uint32_t categories_of_flags(uint64_t flags, const CommandFamily& family) {
   const auto when = [&](uint64_t flag, uint32_t categories) { return (flags & flag) != 0 ? categories : 0; };
-  return when(kWrite, kWriteCategory) | when(kReadOnly, kReadCategory) |
+  // A script that may not write can still hold the server, so @read does not grant it.
+  const bool is_scripting = (family.categories & kScriptingCategory) != 0;
+  return when(kWrite, kWriteCategory) | when(is_scripting ? 0 : uint64_t{kReadOnly}, kReadCategory) |
          when(kAdmin, kAdminCategory | kDangerousCategory) | when(kPubSub, kPubSubCategory) |
          when(kBlocking, kBlockingCategory) | ((flags & kFast) != 0 ? kFastCategory : kSlowCategory);
 }
@@ -68,10 +70,14 @@ CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamil
   entry.spelling = command.name;
   entry.has_one_key = command.keys[0].first == 1 && command.keys[0].last == 1 && command.keys[1].first == 0;
   entry.group = family.group;
-  entry.categories |= categories_of_flags(command.flags) |
+  entry.categories |= categories_of_flags(command.flags, family) |
                       (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);
   entry.parent = parent;
-  if (parent != nullptr) parent->children.push_back(&entry);
+  if (parent != nullptr) {
+    // If a whole container is for administrators, as DEBUG is, so is its HELP.
+    entry.categories |= parent->categories & (kAdminCategory | kDangerousCategory);
+    parent->children.push_back(&entry);
+  }
   return entry;
 }
 

@@ -161,5 +161,15 @@ TEST_F(EvalTest, OnlyScriptsThatEvalSentAreEvicted) {
   EXPECT_EQ(info("used_memory_lua"), "0");
 }
 
+TEST_F(EvalTest, ReadCategoryGrantsNoScripts) {
+  run("ACL SETUSER report on nopass ~* +@read");
+  ASSERT_EQ(other_.run("AUTH report any"), kOk);
+  for (const char* request : {"EVAL_RO 'return 1' 0", "EVALSHA_RO abc 0", "FCALL_RO f 0"}) {
+    EXPECT_THAT(other_.run(request), StartsWith("-NOPERM")) << request;
+  }
+  run("ACL SETUSER report +eval_ro");
+  EXPECT_EQ(other_.run("EVAL_RO 'return 1' 0"), ":1");
+}
+
 }  // namespace
 }  // namespace septet
