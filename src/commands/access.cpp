@@ -122,6 +122,7 @@ void authenticate(Call& call, Bytes user_name, Bytes password) {
     refuse(errors::kWrongPassword);
   }
   set_client_user(call.client, *user);
+  call.client.set(Client::kAuthenticated, true);
   call.client.set(Client::kStranger, false);
 }
 

@@ -25,13 +25,22 @@ bool has_forbidden_subscription(Services& services, const Client& client) {
   return false;
 }
 
+// Whether the client is sent data without a further request, which could be refused.
+bool is_sent_data_unasked(const Client& client) {
+  return client.has(Client::kSubscribed | Client::kMonitor | Client::kTracked | Client::kBlocked | Client::kReplica);
+}
+
 void put_user(Services& services, const User& wanted, const Client* caller) {
   const User& user = services.users.put(wanted);
   services.clients.for_each([&](Client& client) {
     if (client.user != &user) return;
     set_client_user(client, user);
-    if (user.is_open()) client.set(Client::kStranger, false);
-    if (has_forbidden_subscription(services, client)) drop_for_access(services, client, caller);
+    // A client that never logged in has the default user, and its rights only for as long as that is open.
+    const bool must_log_in = !client.has(Client::kAuthenticated) && !user.is_open();
+    client.set(Client::kStranger, must_log_in);
+    if ((must_log_in && is_sent_data_unasked(client)) || has_forbidden_subscription(services, client)) {
+      drop_for_access(services, client, caller);
+    }
   });
 }
 

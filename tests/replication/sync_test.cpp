@@ -322,5 +322,16 @@ TEST_F(StuckReplicaTest, ItIsDroppedAfterTheTimeout) {
   EXPECT_TRUE(stuck.has(Client::kCloseNow));
 }
 
+TEST_F(SyncTest, ReplicaThatNeverLoggedInIsDroppedOnceThereIsAPasswordAgain) {
+  primary_.run("CONFIG SET requirepass old");
+  TestClient& unauthenticated = primary_.connect();
+  primary_.run("CONFIG SET requirepass ''");
+  unauthenticated.send("PSYNC ? -1\r\n");
+  unauthenticated.read_raw();
+  ASSERT_TRUE(unauthenticated.client.has(Client::kReplica));
+  primary_.run("CONFIG SET requirepass new");
+  EXPECT_TRUE(unauthenticated.client.has(Client::kCloseNow));
+}
+
 }  // namespace
 }  // namespace septet

@@ -70,7 +70,7 @@ struct Transaction {
 // What a client is apart from its socket. State that few clients have lives in its own registry.
 struct Client {
   enum Flag : uint32_t {
-    kStranger = 1 << 0,  // has yet to authenticate
+    kStranger = 1 << 0,  // must authenticate first: it lacks kAuthenticated, and the default user is not open
     kInTransaction = 1 << 1,
     kBlocked = 1 << 2,
     kCloseAfterReply = 1 << 3,
@@ -91,6 +91,7 @@ struct Client {
     kHasWaitingPushes = 1 << 17,
     kReplica = 1 << 18,           // of this server
     kPrimary = 1 << 19,           // the link to this server's primary
+    kAuthenticated = 1 << 20,     // it has logged in, or the default user was open when it connected or sent RESET
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
     kAwaitsDisk = 1 << 25,        // its output may show a write that the AOF has failed to sync
     kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold
