@@ -21,6 +21,18 @@ void discard_transaction(Services& services, Client& client) {
   services.watches.forget(client);
 }
 
+void note_script_debug_mode(Client& client, Bytes mode) {
+  if (is_word(mode, "yes") || is_word(mode, "sync")) client.set(Client::kWantsDebugger, true);
+  if (is_word(mode, "no")) client.set(Client::kWantsDebugger, false);
+}
+
+void note_rejected_request(Client& client, Words words) {
+  // By its words, since rename-command may have taken the command away.
+  if (words.size() > 2 && is_word(words[0].text, "script") && is_word(words[1].text, "debug")) {
+    note_script_debug_mode(client, words[2].text);
+  }
+}
+
 void reset_client(Services& services, Client& client) {
   discard_transaction(services, client);
   services.blocked.release(client);
@@ -31,6 +43,7 @@ void reset_client(Services& services, Client& client) {
   services.keyspace.usage().set_touching(true);
   client.set(Client::kRepliesOff | Client::kSkipsReply | Client::kSilenced | Client::kNoTouch | Client::kNoEvict,
              false);
+  client.set(Client::kWantsDebugger, false);
   client.protocol = Protocol::kResp2;
   client.db = &services.keyspace.database(0);
   client.name.clear();

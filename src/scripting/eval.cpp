@@ -1,14 +1,20 @@
 // EVAL, its kin, and SCRIPT.
 
 #include "septet/base/errors/script.h"
+#include "septet/commands/client_state.h"
 #include "septet/commands/monitor.h"
 #include "septet/scripting/scripts.h"
 
 namespace septet {
 namespace {
 
+void refuse_if_debugging(const Call& call) {
+  if (call.client.has(Client::kWantsDebugger)) refuse(errors::kScriptNotDebugged);
+}
+
 // EVAL script numkeys [key ...] [arg ...]
 void eval(Call& call) {
+  refuse_if_debugging(call);
   show_script_to_monitors(call);
   Scripts& scripts = Scripts::of(call.server);
   const Bytes source = call.args.next();
@@ -18,6 +24,7 @@ void eval(Call& call) {
 }
 
 void evalsha(Call& call) {
+  refuse_if_debugging(call);
   show_script_to_monitors(call);
   Scripts& scripts = Scripts::of(call.server);
   const Bytes sha = call.args.next();
@@ -62,6 +69,7 @@ void script_kill(Call& call) {
 }
 
 void script_debug(Call& call) {
+  note_script_debug_mode(call.client, call.args.peek());
   if (call.args.take("yes") || call.args.take("sync")) refuse(errors::kNoScriptDebugger);
   if (!call.args.take("no")) refuse(errors::kScriptDebugOption);
   call.reply.ok();
@@ -78,7 +86,7 @@ constexpr Command kScriptSubcommands[] = {
     {.name = "kill", .run = script_kill, .arity = 2, .flags = kNoScript | kAllowBusy,
      .summary = "Stops the running script, unless it has written."},
     {.name = "debug", .run = script_debug, .arity = 3, .flags = kNoScript, .usage = "<YES | SYNC | NO>",
-     .summary = "Takes only NO, as there is no debugger."},
+     .summary = "There is no debugger: after YES or SYNC, scripts are refused until NO."},
 };
 
 constexpr Command kEvalCommands[] = {

@@ -171,5 +171,20 @@ TEST_F(EvalTest, ReadCategoryGrantsNoScripts) {
   EXPECT_EQ(other_.run("EVAL_RO 'return 1' 0"), ":1");
 }
 
+TEST_F(EvalTest, ClientThatAskedForTheDebuggerHasNoScriptRun) {
+  const Bytes script = "return redis.call('incr', 'runs')";
+  const std::string sha = run_words({"SCRIPT", "LOAD", std::string(script)});
+  for (const auto& [ask, stop] : {std::pair("SCRIPT DEBUG YES", "SCRIPT DEBUG NO"), {"script debug sync", "RESET"}}) {
+    EXPECT_EQ(run(ask), error(errors::kNoScriptDebugger));
+    EXPECT_EQ(eval(script), error(errors::kScriptNotDebugged));
+    EXPECT_EQ(run("EVALSHA " + sha + " 0"), error(errors::kScriptNotDebugged));
+    EXPECT_EQ(run("GET runs"), kNull);
+    EXPECT_EQ(other_.run("EVAL 'return 1' 0"), ":1");
+    run(stop);
+    EXPECT_EQ(eval(script), ":1");
+    run("DEL runs");
+  }
+}
+
 }  // namespace
 }  // namespace septet

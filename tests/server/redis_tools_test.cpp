@@ -59,5 +59,14 @@ TEST_F(RedisToolsTest, BenchmarkRunsClean) {
   EXPECT_GE(std::stoi(client_.call({"GET", "counter:__rand_int__"})), 2000);
 }
 
+TEST_F(RedisToolsTest, CliDebuggerChangesNoData) {
+  const TempFolder folder;
+  const std::string script = folder.write("remove.lua", "return redis.call('DEL', KEYS[1])");
+  client_.call({"SET", "precious", "1"});
+  EXPECT_THAT(run_tool({"redis-cli", "--ldb", "--eval", script, "precious"}, "continue\n"),
+              HasSubstr("the script was not run"));
+  EXPECT_EQ(client_.call({"GET", "precious"}), "1");
+}
+
 }  // namespace
 }  // namespace septet

@@ -92,6 +92,7 @@ struct Client {
     kReplica = 1 << 18,           // of this server
     kPrimary = 1 << 19,           // the link to this server's primary
     kAuthenticated = 1 << 20,     // it has logged in, or the default user was open when it connected or sent RESET
+    kWantsDebugger = 1 << 21,     // it has sent SCRIPT DEBUG YES or SYNC, so its scripts must not run
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
     kAwaitsDisk = 1 << 25,        // its output may show a write that the AOF has failed to sync
     kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold

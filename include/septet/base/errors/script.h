@@ -16,6 +16,8 @@ constexpr Bytes kScriptFlushOption = "ERR SCRIPT FLUSH only support SYNC|ASYNC o
 constexpr Bytes kFunctionFlushOption = "ERR FUNCTION FLUSH only supports SYNC|ASYNC option";
 constexpr Bytes kScriptDebugOption = "ERR Use SCRIPT DEBUG YES/SYNC/NO";
 constexpr Bytes kNoScriptDebugger = "ERR This server has no Lua debugger";
+constexpr Bytes kScriptNotDebugged =
+    "ERR This server has no Lua debugger, so the script was not run. Send SCRIPT DEBUG NO to run scripts for real";
 constexpr Bytes kScriptMayWrite = "ERR Can not execute a script with write flag using *_ro command.";
 constexpr Bytes kScriptFailedAt = "{} script: {}, on {}:{}.";
 constexpr Bytes kScriptFailed = "ERR Error running script {}, {}";
