@@ -146,6 +146,7 @@ void Dispatcher::serve_blocked_clients() {
   if (client.has(Client::kHasModes)) enter_modes(services_, client);
   if (command == nullptr && drop_if_http(client, words[0].text)) return false;
   if (const std::optional<std::string> objection = find_objection(client, command, words)) {
+    note_rejected_request(client, words);
     reject(client, command, *objection);
     return false;
   }

@@ -186,5 +186,18 @@ TEST_F(EvalTest, ClientThatAskedForTheDebuggerHasNoScriptRun) {
   }
 }
 
+TEST_F(EvalTest, RejectedRequestForTheDebuggerStopsScriptsToo) {
+  // Valkey 9's CLI adds the name of an engine.
+  EXPECT_THAT(run("SCRIPT DEBUG yes ''"), StartsWith("-ERR wrong number of arguments"));
+  EXPECT_EQ(eval("return 1"), error(errors::kScriptNotDebugged));
+
+  run("ACL SETUSER app on nopass +eval");
+  other_.run("AUTH app any");
+  EXPECT_THAT(other_.run("SCRIPT DEBUG yes"), StartsWith("-NOPERM"));
+  EXPECT_EQ(other_.run("EVAL 'return 1' 0"), error(errors::kScriptNotDebugged));
+  other_.run("SCRIPT DEBUG no");
+  EXPECT_EQ(other_.run("EVAL 'return 1' 0"), ":1");
+}
+
 }  // namespace
 }  // namespace septet
