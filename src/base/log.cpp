@@ -43,6 +43,18 @@ class ReopeningSink final : public spdlog::sinks::base_sink<std::mutex> {
   int file_;
 };
 
+std::string escape_controls(Bytes text) {
+  std::string line;
+  for (const char c : text) {
+    if (is_control(c)) {
+      line += fmt::format("\\x{:02x}", static_cast<int>(c));
+    } else {
+      line += c;
+    }
+  }
+  return line;
+}
+
 }  // namespace
 
 void open(const std::string& path) {
@@ -70,7 +82,7 @@ void set_level(Level level) { spdlog::set_level(to_spdlog(level)); }
 
 void write(Level level, fmt::string_view format, fmt::format_args details) {
   spdlog::logger& logger = *spdlog::default_logger_raw();
-  if (logger.should_log(to_spdlog(level))) logger.log(to_spdlog(level), fmt::vformat(format, details));
+  if (logger.should_log(to_spdlog(level))) logger.log(to_spdlog(level), escape_controls(fmt::vformat(format, details)));
 }
 
 }  // namespace septet::log

@@ -71,9 +71,9 @@ void InfoText::insert_after(Bytes name, const InfoText& other) {
 }
 
 void InfoText::line(Bytes name, Bytes value) {
-  for (const char c : name) text_ += c == ':' || c == '#' || c == '\r' || c == '\n' ? '_' : c;
+  for (const char c : name) text_ += c == ':' || c == '#' || is_control(c) ? '_' : c;
   text_ += ':';
-  for (const char c : value) text_ += c == '\r' || c == '\n' ? '_' : c;
+  for (const char c : value) text_ += is_control(c) ? '_' : c;
   text_ += "\r\n";
 }
 

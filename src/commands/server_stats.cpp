@@ -7,8 +7,9 @@ void ServerStats::count_error(Bytes text) {
   constexpr size_t kLongestCode = 32;
   constexpr size_t kMostCodes = 128;
   ++error_replies;
-  const size_t space = text.substr(0, kLongestCode).find(' ');
-  const Bytes code = space == Bytes::npos ? "ERR" : text.substr(0, space);
+  // The reply has a space for each line break, so this is the code that the client sees.
+  const size_t end = text.substr(0, kLongestCode).find_first_of(" \r\n");
+  const Bytes code = end == Bytes::npos ? "ERR" : text.substr(0, end);
   if (const auto found = errors_by_code.find(code); found != errors_by_code.end()) {
     ++found->second;
   } else if (errors_by_code.size() < kMostCodes) {

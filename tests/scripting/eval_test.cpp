@@ -199,5 +199,13 @@ TEST_F(EvalTest, RejectedRequestForTheDebuggerStopsScriptsToo) {
   EXPECT_EQ(other_.run("EVAL 'return 1' 0"), ":1");
 }
 
+TEST_F(EvalTest, ErrorCodeCannotBreakALineOfInfo) {
+  EXPECT_THAT(eval(R"(error(redis.error_reply('ERR\nsecond line')))"), StartsWith("-ERR second line"));
+  eval(R"(return {err = 'MINE\r\nrole:slave'})");
+  eval(R"(return {err = 'A\frole:x y'})");
+  EXPECT_EQ(run("INFO errorstats"),
+            "# Errorstats\r\nerrorstat_A_role_x:count=1\r\nerrorstat_ERR:count=1\r\nerrorstat_MINE:count=1\r\n");
+}
+
 }  // namespace
 }  // namespace septet

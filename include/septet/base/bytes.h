@@ -31,6 +31,9 @@ constexpr bool is_word(Bytes text, Bytes lower_case) {
 // `text` in double quotes, with every byte outside printable ASCII escaped. split_words reads it back.
 std::string quote(Bytes text);
 
+// Whether it is one of ASCII's control characters, several of which end a line for some reader or other.
+constexpr bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7f'; }
+
 template <typename T>
 T load(const void* unaligned) {
   T value;

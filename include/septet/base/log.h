@@ -4,7 +4,10 @@
 
 #include <string>
 
-// The server's log, through spdlog. Pass text that clients chose through quote() first.
+#include "septet/base/bytes.h"
+
+// The server's log, through spdlog. An entry is always one line, since control characters are escaped.
+// Pass text that clients chose through quote() first.
 namespace septet::log {
 
 enum class Level { kDebug, kVerbose, kNotice, kWarning, kNothing };

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "septet/base/log.h"
+#include "support/process.h"
+
+namespace septet {
+
+// Sends this process's log to a file while it lives, and then puts the log's defaults back.
+class CapturedLog {
+ public:
+  CapturedLog() {
+    log::open(folder_.path_of("log"));
+    log::set_level(log::Level::kVerbose);
+  }
+  ~CapturedLog() {
+    log::open("");
+    log::set_level(log::Level::kNotice);
+  }
+
+  std::string text() const { return folder_.read("log"); }
+
+ private:
+  TempFolder folder_;
+};
+
+}  // namespace septet
