@@ -109,7 +109,7 @@ void SettingsLoader::apply(const ConfigLine& line, const std::string& place) {
   try {
     if (is_include && words.size() != 1) throw SettingError("wrong number of arguments");
     if (is_include) return include(words[0]);
-    assign(*setting, words);
+    assign(*setting, words, place);
     unmet_.erase(setting);
   } catch (const UnsupportedValue& error) {
     unmet_[setting] = fmt::format("{}: {}: {}", place, to_lower(line[0]), error.what());
@@ -131,7 +131,7 @@ void SettingsLoader::include(const std::string& pattern) {
   }
 }
 
-void SettingsLoader::assign(const Setting& setting, const ConfigLine& words) {
+void SettingsLoader::assign(const Setting& setting, const ConfigLine& words, const std::string& place) {
   const bool is_first = assigned_.insert(&setting).second;
   if (setting.codec.parse_line) return setting.codec.parse_line(settings_, words);
   if (words.empty() || (words.size() > 1 && (setting.flags & kManyWords) == 0)) {
@@ -141,7 +141,12 @@ void SettingsLoader::assign(const Setting& setting, const ConfigLine& words) {
   if ((setting.flags & kAccumulates) != 0 && !is_first && !text.empty()) {
     if (const std::string so_far = setting.codec.format(settings_); !so_far.empty()) text = so_far + " " + text;
   }
-  setting.codec.parse(settings_, text);
+  try {
+    setting.codec.parse(settings_, text);
+  } catch (const SettingError& error) {
+    if ((setting.flags & kBadValueWarns) == 0) throw;
+    settings_.skipped_values.push_back(fmt::format("{}: {}: {}", place, setting.name, error.what()));
+  }
 }
 
 const Settings& SettingsLoader::finish() const {

@@ -82,6 +82,7 @@ std::string describe_unknown_setting(Bytes name) {
 }
 
 void warn_of_ignored(const Settings& settings) {
+  for (const std::string& fault : settings.skipped_values) log::warning("Skipping {}", fault);
   std::map<Bytes, std::string> names_by_reason;
   for (const auto& [name, value] : settings.ignored) {
     std::string& names = names_by_reason[find_setting(name)->help];

@@ -52,7 +52,21 @@ TEST_F(ConfigTest, IgnoredSettingsAnswerByNameOnly) {
   EXPECT_EQ(run("CONFIG GET h? lazyfree-*"), "[]");
 }
 
+TEST_F(ConfigTest, IgnoredSettingRefusesAValueThatItCannotHave) {
+  EXPECT_EQ(run("CONFIG SET hz 10gb"), config_failure("hz", "argument couldn't be parsed into an integer"));
+  EXPECT_EQ(run("CONFIG SET active-expire-effort 11"),
+            config_failure("active-expire-effort", "argument must be between 1 and 10 inclusive"));
+  EXPECT_EQ(run("CONFIG SET dynamic-hz 1"), config_failure("dynamic-hz", "argument must be 'yes' or 'no'"));
+  EXPECT_EQ(run("CONFIG SET hz 20 sanitize-dump-payload banana"),
+            config_failure("sanitize-dump-payload", "argument(s) must be one of the following: no, yes, clients"));
+  EXPECT_EQ(run("CONFIG GET hz"), "[hz, 10]");
+  EXPECT_EQ(run("CONFIG SET repl-diskless-load SwapDB key-load-delay -5 cluster-link-sendbuf-limit 1gb"), kOk);
+}
+
 TEST_F(ConfigTest, GuardThatCannotBeHonouredIsRefused) {
+  EXPECT_EQ(run("CONFIG SET aof-disable-auto-gc yes"),
+            config_failure("aof-disable-auto-gc", "the files that a rewrite of the AOF replaces are always deleted"));
+  EXPECT_EQ(run("CONFIG SET aof-disable-auto-gc no"), kOk);
   EXPECT_EQ(run("CONFIG SET import-mode yes"), config_failure("import-mode", "expiry and eviction cannot be held off"));
   EXPECT_EQ(run("CONFIG SET import-mode no"), kOk);
 }

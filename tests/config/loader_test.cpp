@@ -5,6 +5,8 @@
 #include <filesystem>
 
 #include "septet/config/flags.h"
+#include "septet/config/setting_names.h"
+#include "support/captured_log.h"
 #include "support/process.h"
 
 namespace septet {
@@ -80,7 +82,20 @@ TEST(LoaderTest, ErrorsGiveThePlaceAndCauseButNoValue) {
   EXPECT_EQ(load_error("port 70000"), "a.conf:1: port: argument must be between 0 and 65535 inclusive");
   EXPECT_EQ(load_error("port"), "a.conf:1: port: wrong number of arguments");
   EXPECT_THAT(load_error("port 1 # mine"), EndsWith("(a comment needs a line of its own)"));
-  EXPECT_EQ(load_error("dynamic-hz often"), "a.conf:1: dynamic-hz: argument must be 'yes' or 'no'");
+  EXPECT_EQ(load_error("appendonly often"), "a.conf:1: appendonly: argument must be 'yes' or 'no'");
+}
+
+TEST(LoaderTest, BadValueOfAnIgnoredSettingIsSkippedWithAWarning) {
+  const Settings settings = load_text("hz 20\nhz 10gb\ndynamic-hz often\naof-disable-auto-gc yes\nport 1");
+  EXPECT_EQ(settings.port, 1);
+  EXPECT_EQ(find_setting("hz")->codec.format(settings), "20");
+  const CapturedLog captured;
+  warn_of_ignored(settings);
+  for (const char* warning : {"Skipping a.conf:2: hz: argument couldn't be parsed into an integer\n",
+                              "Skipping a.conf:3: dynamic-hz: argument must be 'yes' or 'no'\n",
+                              "Skipping a.conf:4: aof-disable-auto-gc: the files that a rewrite"}) {
+    EXPECT_THAT(captured.text(), HasSubstr(warning));
+  }
 }
 
 TEST(LoaderTest, IgnoredSettingsAreListedOnceEach) {

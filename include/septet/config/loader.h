@@ -35,7 +35,7 @@ class SettingsLoader {
  private:
   void fail(const std::string& place, Bytes cause) const;
   void include(const std::string& pattern);
-  void assign(const Setting& setting, const ConfigLine& words);
+  void assign(const Setting& setting, const ConfigLine& words, const std::string& place);
 
   OnError on_error_;
   Settings settings_;

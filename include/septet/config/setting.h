@@ -35,11 +35,12 @@ enum SettingFlag : uint32_t {
   kAtStartOnly = 1 << 0,
   kManyWords = 1 << 1,  // its text is several words, joined by spaces
   kSecret = 1 << 2,
-  kNamesFile = 1 << 3,    // CONFIG SET needs enable-protected-configs
-  kAccumulates = 1 << 4,  // its first line replaces the default, later ones add words, and "" starts again
-  kFileOnly = 1 << 5,     // a directive for files and flags, which CONFIG GET and CONFIG SET do not know
-  kHidden = 1 << 6,       // CONFIG GET gives it by name only, not for a pattern
-  kIgnored = 1 << 7,      // has no effect here, and `help` says why
+  kNamesFile = 1 << 3,      // CONFIG SET needs enable-protected-configs
+  kAccumulates = 1 << 4,    // its first line replaces the default, later ones add words, and "" starts again
+  kFileOnly = 1 << 5,       // a directive for files and flags, which CONFIG GET and CONFIG SET do not know
+  kHidden = 1 << 6,         // CONFIG GET gives it by name only, not for a pattern
+  kIgnored = 1 << 7,        // has no effect here, and `help` says why
+  kBadValueWarns = 1 << 8,  // in a file or a flag, a value that it cannot have is skipped with a warning
 };
 
 struct Setting {

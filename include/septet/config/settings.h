@@ -86,6 +86,8 @@ struct Settings {
   std::vector<ConfigLine> renamed_commands;  // each is an old name and a new one
   // The values given to Redis's settings that have no effect here, by name.
   std::vector<std::pair<Bytes, std::string>> ignored;
+  // The place and cause of each bad value that was skipped at the start, kept until the log is open.
+  std::vector<std::string> skipped_values;
 
   // Scripts
   ScriptSettings scripts;
