@@ -8,11 +8,17 @@
 #include <unistd.h>
 
 #include <array>
+#include <atomic>
 #include <filesystem>
 #include <system_error>
 
 namespace septet::log {
 namespace {
+
+constexpr Bytes kRedacted = "*redacted*";
+
+// Global like the logger itself. Any thread may log, or crash.
+std::atomic<bool> is_user_data_hidden = false;
 
 spdlog::level::level_enum to_spdlog(Level level) {
   using namespace spdlog::level;
@@ -79,6 +85,21 @@ void add_syslog(const std::string& ident, Facility facility) {
 }
 
 void set_level(Level level) { spdlog::set_level(to_spdlog(level)); }
+
+void hide_user_data(bool hides) { is_user_data_hidden = hides; }
+
+bool hides_user_data() { return is_user_data_hidden; }
+
+std::string user_data(Bytes text) { return hides_user_data() ? std::string(kRedacted) : quote(text); }
+
+std::string error_reply(Bytes text) {
+  if (!hides_user_data()) return quote(text);
+  // A script chooses its own code, so only codes of the server's are shown.
+  for (const Bytes code : {"ERR ", "WRONGTYPE ", "NOGROUP ", "BUSYGROUP ", "BUSYKEY ", "NOSCRIPT ", "OOM "}) {
+    if (text.starts_with(code)) return fmt::format("{}{}", code, kRedacted);
+  }
+  return std::string(kRedacted);
+}
 
 void write(Level level, fmt::string_view format, fmt::format_args details) {
   spdlog::logger& logger = *spdlog::default_logger_raw();

@@ -1,6 +1,8 @@
 #include "septet/commands/aof_replayer.h"
 
+#include "septet/base/log.h"
 #include "septet/commands/dispatcher.h"
+#include "septet/commands/redaction.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
 #include "septet/session/users.h"
@@ -16,7 +18,7 @@ class AofReplayer final : public Replayer, Link {
 
   std::string replay(Words words) override {
     const CommandEntry* command = services_.commands.resolve_effect(words);
-    const auto name = [&] { return quote(words[0].text.substr(0, kMostShown)); };
+    const auto name = [&] { return name_for_log(command, words); };
     if (command == nullptr || !command->may_be_effect()) return fmt::format("{} is no command of an AOF", name());
     if (!command->accepts(words.size())) return fmt::format("{} has the wrong number of arguments", name());
 
@@ -29,7 +31,8 @@ class AofReplayer final : public Replayer, Link {
     // It did something when it was recorded, so going on would lose that in silence.
     if (command->stats.failed_calls == failures || services_.keyspace.changes() != changes) return {};
     const std::string reply = client_.output.take();
-    return fmt::format("{} fails with {}", name(), quote(reply.substr(1, std::min(reply.size() - 3, kMostShown))));
+    return fmt::format("{} fails with {}", name(),
+                       log::error_reply(reply.substr(1, std::min(reply.size() - 3, kMostShown))));
   }
 
  private:

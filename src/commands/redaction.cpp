@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/base/log.h"
 #include "septet/commands/command_table.h"
 #include "septet/config/setting.h"
 
@@ -62,6 +63,12 @@ std::vector<Bytes> redact(const CommandTable& table, Words words) {
   std::transform(words.begin(), words.end(), shown.begin(), [](const Word& word) { return word.text; });
   for (std::span<Bytes> request = shown; request.size() > 1;) request = hide_secrets(table, request);
   return shown;
+}
+
+std::string name_for_log(const CommandEntry* command, Words words) {
+  constexpr size_t kMostShown = 128;
+  const Bytes name = words[0].text.substr(0, kMostShown);
+  return command != nullptr ? quote(name) : log::user_data(name);
 }
 
 }  // namespace septet

@@ -107,7 +107,6 @@ void add_internals(ForeignTable& table) {
       {"log-format", "legacy", one_of({"legacy", "logfmt", "json"})},
       {"log-timestamp-format", "legacy", one_of({"legacy", "iso8601", "milliseconds"})},
       {"ignore-warnings", "", any_text, kManyWords}});
-  table.ignore("keys and values are never logged", {{"hide-user-data-from-log", "no", yes_or_no}});
   table.ignore("lists are never compressed", {{"list-compress-depth", "0", in_range(0, INT_MAX)}});
   table.ignore("text is always compared byte by byte", {{"locale-collate", "", any_text}});
   table.ignore("it is obsolete in Redis too", {

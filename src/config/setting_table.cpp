@@ -96,6 +96,8 @@ std::vector<Setting> make_settings() {
     {"loglevel", "", 0, choice(FIELD(log_level), {"debug", "verbose", "notice", "warning", "nothing"}),
      "debug, verbose, notice, warning or nothing"},
     {"logfile", "", kAtStartOnly, text(FIELD(log_file)), "File to log to, or empty for standard output"},
+    {"hide-user-data-from-log", "", 0, yes_no(FIELD(hides_user_data)),
+     "Keep keys, values and arguments out of the log and the crash log"},
     {"syslog-enabled", "", kAtStartOnly, yes_no(FIELD(syslog_enabled)), "Log to syslog as well"},
     {"syslog-ident", "", kAtStartOnly, text(FIELD(syslog_ident)), "The server's name in syslog"},
     {"syslog-facility", "", kAtStartOnly,

@@ -102,11 +102,12 @@ bool AofLoader::take_item(Budget& budget) {
     if (end != Bytes::npos) used_ += end + 1;
     return end != Bytes::npos;
   }
-  if (rest[0] != '*') fail(at, fmt::format("expected a command, found {}", quote(rest.substr(0, 16))));
+  if (rest[0] != '*') fail(at, fmt::format("expected a command, found {}", log::user_data(rest.substr(0, 16))));
   parser_.clear();
   const RequestParser::Status status = parser_.parse(rest, options_.limits, partial_);
   if (status == RequestParser::Status::kIncomplete) return false;
-  if (status == RequestParser::Status::kMalformed) fail(at, "a command is malformed: " + quote(parser_.error()));
+  if (status == RequestParser::Status::kMalformed)
+    fail(at, "a command is malformed: " + log::user_data(parser_.error()));
   if (parser_.words().empty()) fail(at, "a command is empty");
   used_ = window_.size() - rest.size();
   budget.spend(static_cast<int64_t>(parser_.words().size()));

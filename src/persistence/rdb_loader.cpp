@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "septet/base/log.h"
 #include "septet/base/numbers.h"
 #include "septet/keyspace/keyspace.h"
 
@@ -13,7 +14,7 @@ namespace {
 constexpr size_t kArrivalsPerBatch = 64;
 constexpr size_t kLoadedBytesPerStep = 256;
 
-std::string quote_start(Bytes key) { return quote(key.substr(0, 128)); }
+std::string quote_start(Bytes key) { return log::user_data(key.substr(0, 128)); }
 
 }  // namespace
 

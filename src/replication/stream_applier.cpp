@@ -3,6 +3,7 @@
 #include "septet/commands/client_modes.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/persistence.h"
+#include "septet/commands/redaction.h"
 #include "septet/commands/server_stats.h"
 #include "septet/session/clients.h"
 
@@ -90,7 +91,7 @@ void StreamApplier::apply(const CommandEntry* command, Words words) {
   if (selects) lacks_database_ = has_failed;
   if (has_failed) {
     const std::string reply = reply_.take();
-    report_failure(words, quote(Bytes(reply).substr(0, std::min<size_t>(reply.find('\r'), 200))));
+    report_failure(words, log::error_reply(Bytes(reply).substr(1, std::min<size_t>(reply.find('\r') - 1, 200))));
   }
   reply_.consume(reply_.size());
 }
@@ -101,7 +102,7 @@ void StreamApplier::report_failure(Words words, Bytes cause) {
   if (std::abs(services_.clock.now() - warned_at_) < kTimeBetweenWarnings) return;
   warned_at_ = services_.clock.now();
   log::warning("The data may now differ from the primary's, whose command {} has failed: {}",
-               quote(words[0].text.substr(0, 64)), cause);
+               name_for_log(services_.commands.resolve_effect(words), words), cause);
 }
 
 }  // namespace septet

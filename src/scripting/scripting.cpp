@@ -1,5 +1,6 @@
 #include "septet/scripting/scripting.h"
 
+#include "septet/base/log.h"
 #include "septet/commands/info.h"
 #include "septet/commands/persistence.h"
 #include "septet/persistence/rdb_format.h"
@@ -37,7 +38,7 @@ void persist_functions(Persistence& persistence, FunctionStore& store) {
       libraries.push_back(store.compile(code, LibrarySource::kSaved));
       store.install(std::move(libraries), FunctionStore::Policy::kReplace);
     } catch (const CommandError& error) {
-      throw rdb::FormatError("a library of functions fails with " + quote(error.what()));
+      throw rdb::FormatError("a library of functions fails with " + log::error_reply(error.what()));
     }
   };
   persistence.clear_functions = [&store] { store.clear(); };

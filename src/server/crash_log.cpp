@@ -11,8 +11,10 @@
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
+#include <typeinfo>
 
 #include "septet/base/descriptors.h"
+#include "septet/base/log.h"
 #include "septet/base/version.h"
 
 namespace septet {
@@ -86,8 +88,9 @@ void report_fatal_signal(int number, siginfo_t* cause, void* /*context*/) {
     if (const std::exception_ptr pending = std::current_exception()) std::rethrow_exception(pending);
   } catch (const std::exception& error) {
     write_crash_text("Uncaught exception: ");
-    // It may quote a client.
-    for (const char c : Bytes(error.what())) write_crash_text(c >= ' ' && c <= '~' ? Bytes(&c, 1) : "?");
+    // Its text may quote a client.
+    const Bytes text = log::hides_user_data() ? typeid(error).name() : error.what();
+    for (const char c : text) write_crash_text(c >= ' ' && c <= '~' ? Bytes(&c, 1) : "?");
     write_crash_text("\n");
   } catch (...) {
     write_crash_text("Uncaught exception of an unknown type\n");

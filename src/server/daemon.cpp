@@ -25,8 +25,12 @@ void start_logging(Config& config) {
     throw SettingError(fmt::format("logfile: {}", error.what()));
   }
   if (settings.syslog_enabled) log::add_syslog(settings.syslog_ident, settings.syslog_facility);
-  log::set_level(settings.log_level);
-  config.on_change([&settings](const Settings& /*before*/) { log::set_level(settings.log_level); });
+  const auto follow = [&settings](const Settings& /*before*/) {
+    log::set_level(settings.log_level);
+    log::hide_user_data(settings.hides_user_data);
+  };
+  follow(settings);
+  config.on_change(follow);
 }
 
 void follow_directory(Config& config) {

@@ -11,5 +11,13 @@ TEST(LogTest, EntryIsOneLineWhateverItsDetailsHold) {
   EXPECT_THAT(captured.text(), testing::EndsWith(" warning: Rewrote a\\x0d\\x0ab\\x1b\\x00\xc3\xa9\n"));
 }
 
+TEST(LogTest, HiddenErrorReplyKeepsOnlyACodeOfTheServer) {
+  const CapturedLog captured;
+  EXPECT_EQ(log::error_reply("NOGROUP No such key 'a'"), "\"NOGROUP No such key 'a'\"");
+  log::hide_user_data(true);
+  EXPECT_EQ(log::error_reply("NOGROUP No such key 'a'"), "NOGROUP *redacted*");
+  EXPECT_EQ(log::error_reply("SECRET from a script"), "*redacted*");
+}
+
 }  // namespace
 }  // namespace septet

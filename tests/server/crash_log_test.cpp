@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "septet/base/log.h"
 #include "support/server_process.h"
 
 namespace septet {
@@ -59,6 +60,16 @@ TEST_F(CrashLogTest, UncaughtExceptionIsNamed) {
   EXPECT_EXIT(crash(), testing::KilledBySignal(SIGABRT), "");
   EXPECT_TRUE(says(logs_.read("log"), "Uncaught exception: two?lines\n"));
   EXPECT_TRUE(says(logs_.read("log"), "End of stack trace"));
+}
+
+TEST_F(CrashLogTest, UncaughtExceptionShowsOnlyItsTypeWhileUserDataIsHidden) {
+  const auto crash = [&] {
+    log::hide_user_data(true);
+    log_crashes(logs_.path_of("log"));
+    std::thread([] { throw std::out_of_range("private"); }).join();
+  };
+  EXPECT_EXIT(crash(), testing::KilledBySignal(SIGABRT), "");
+  EXPECT_TRUE(says(logs_.read("log"), "Uncaught exception: St12out_of_range\n"));
 }
 
 int fill_the_stack(const volatile char* above) {

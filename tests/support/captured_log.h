@@ -15,6 +15,7 @@ class CapturedLog {
   ~CapturedLog() {
     log::open("");
     log::set_level(log::Level::kNotice);
+    log::hide_user_data(false);
   }
 
   std::string text() const { return folder_.read("log"); }

@@ -7,7 +7,8 @@
 #include "septet/base/bytes.h"
 
 // The server's log, through spdlog. An entry is always one line, since control characters are escaped.
-// Pass text that clients chose through quote() first.
+// Pass whatever may hold a key, a value or an argument through user_data(), also on its way into an exception that
+// will be logged. Pass other text that users chose through quote().
 namespace septet::log {
 
 enum class Level { kDebug, kVerbose, kNotice, kWarning, kNothing };
@@ -19,6 +20,15 @@ void open(const std::string& path);
 // Logs to syslog as well. Call it after open().
 void add_syslog(const std::string& ident, Facility facility);
 void set_level(Level level);
+
+// hide-user-data-from-log.
+void hide_user_data(bool hides);
+bool hides_user_data();
+// The text in quotes, or *redacted* while user data is hidden.
+std::string user_data(Bytes text);
+// For an error reply without its '-', which may quote arguments. While user data is hidden, only its code is left.
+std::string error_reply(Bytes text);
+
 void write(Level level, fmt::string_view format, fmt::format_args details);
 
 template <typename... Details>

@@ -73,6 +73,7 @@ struct Settings {
   // Process
   log::Level log_level = log::Level::kNotice;
   std::string log_file;
+  bool hides_user_data = false;
   std::string directory;  // absolute, or empty for wherever the server was started
   bool daemonize = false;
   std::string pid_file;
