@@ -20,7 +20,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
     const RequestParser::Status status = parse_batch(client, {done, input.end()});
     if (request_count_ == 0) {
       if (status == RequestParser::Status::kMalformed) {
-        log::verbose("Closing {}: {}", client.peer.address, quote(parser_.error()));
+        log::verbose("Closing {}: {}", client.peer.address, log::user_data(parser_.error()));
         client.reply().error(parser_.error());
         services_.stats.count_error(parser_.error());
         client.set(Client::kCloseAfterReply, true);

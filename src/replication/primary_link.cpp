@@ -116,7 +116,7 @@ size_t PrimaryLink::take_line(Bytes input) {
   if (state_ == State::kGreeting) {
     take_greeting(line);
   } else if (snapshot_ = IncomingSnapshot::announced_by(line, parts_.space); snapshot_ == nullptr) {
-    fail(fmt::format("it sends {} in place of a snapshot", quote(line.substr(0, 200))));
+    fail(fmt::format("it sends {} in place of a snapshot", log::user_data(line.substr(0, 200))));
   }
   return end + 1;
 }

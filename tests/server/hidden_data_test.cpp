@@ -46,5 +46,13 @@ TEST(HiddenDataTest, ConfigSetHidesUserDataAtOnce) {
   EXPECT_THAT(server.process().output(), testing::EndsWith("in the key \"private\"\n"));
 }
 
+TEST(HiddenDataTest, MalformedRequestIsNotQuoted) {
+  ServerProcess server({"--hide-user-data-from-log", "yes", "--loglevel", "verbose"});
+  RawConnection client(server.port());
+  client.send("*1\r\nprivate\r\n");
+  EXPECT_THAT(client.read_to_end(), testing::HasSubstr("got 'p'"));
+  EXPECT_THAT(server.process().output(), testing::ContainsRegex("Closing .*redacted"));
+}
+
 }  // namespace
 }  // namespace septet
