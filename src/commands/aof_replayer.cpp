@@ -3,6 +3,7 @@
 #include "septet/base/log.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/redaction.h"
+#include "septet/config/config.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/client.h"
 #include "septet/session/users.h"
@@ -28,8 +29,11 @@ class AofReplayer final : public Replayer, Link {
     services_.dispatcher.start_timing();
     services_.dispatcher.execute(client_, *command, words, Caller::kTransaction);
     services_.keyspace.keep_up(1);
-    // It did something when it was recorded, so going on would lose that in silence.
-    if (command->stats.failed_calls == failures || services_.keyspace.changes() != changes) return {};
+    if (command->stats.failed_calls == failures) return {};
+    // A script that writes and then fails did just that when it was recorded. A command that changes nothing now
+    // did change something then, so going on would lose that in silence, whatever the setting.
+    const bool panics = services_.config.settings().replication.propagation_errors == PropagationErrors::kPanic;
+    if (!panics && services_.keyspace.changes() != changes) return {};
     const std::string reply = client_.output.take();
     return fmt::format("{} fails with {}", name(),
                        log::error_reply(reply.substr(1, std::min(reply.size() - 3, kMostShown))));

@@ -178,9 +178,6 @@ void add_replication(ForeignTable& table) {
   table.ignore("a sync leaves no file", {{"rdb-del-sync-files", "no", yes_or_no}});
   table.ignore("the stream is sent in one write for each turn of the loop", {
       {"repl-disable-tcp-nodelay", "no", yes_or_no}});
-  table.ignore("a replica logs such a failure, and goes on", {
-      {"propagation-error-behavior", "ignore", one_of({"ignore", "panic", "panic-on-replicas"})},
-      {"replica-ignore-disk-write-errors", "no", yes_or_no}});
 }
 // clang-format on
 

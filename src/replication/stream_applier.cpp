@@ -1,10 +1,13 @@
 #include "septet/replication/stream_applier.h"
 
+#include <cstdlib>
+
 #include "septet/commands/client_modes.h"
 #include "septet/commands/dispatcher.h"
 #include "septet/commands/persistence.h"
 #include "septet/commands/redaction.h"
 #include "septet/commands/server_stats.h"
+#include "septet/config/config.h"
 #include "septet/session/clients.h"
 
 namespace septet {
@@ -13,6 +16,12 @@ namespace {
 bool is_about_one_database(const CommandEntry& command) {
   const bool is_about_all = command.name == "flushall" || command.name == "swapdb" || command.parent != nullptr;
   return command.name != "ping" && (command.flags & kPubSub) == 0 && !is_about_all;
+}
+
+// Unlike a shutdown, this saves nothing and confirms nothing, so the files keep data that was still right.
+[[noreturn]] void panic(Bytes setting) {
+  log::warning("Aborting, as {} asks", setting);
+  std::abort();
 }
 
 }  // namespace
@@ -84,6 +93,7 @@ void StreamApplier::apply(const CommandEntry* command, Words words) {
   if (lacks_database_ && !selects && is_about_one_database(*command)) {
     return report_failure(words, "its database is beyond the setting 'databases'");
   }
+  if (!services_.config.settings().replication.ignores_disk_errors) require_working_disk(*command);
   client_.last_command = command->full_name;
   const uint64_t failures = command->stats.failed_calls;
   services_.dispatcher.execute_aside(client_, *command, words, Caller::kTransaction, {reply_, Protocol::kResp2});
@@ -96,13 +106,24 @@ void StreamApplier::apply(const CommandEntry* command, Words words) {
   reply_.consume(reply_.size());
 }
 
+void StreamApplier::require_working_disk(const CommandEntry& command) const {
+  const Persistence& persistence = services_.persistence;
+  if ((command.flags & kWrite) == 0 || (!persistence.saver.refuses_writes() && !persistence.aof.error())) return;
+  log::warning("A write of the primary's cannot be persisted");
+  panic("replica-ignore-disk-write-errors");
+}
+
 void StreamApplier::report_failure(Words words, Bytes cause) {
   constexpr Millis kTimeBetweenWarnings = 1000;
   ++services_.stats.failed_effects;
-  if (std::abs(services_.clock.now() - warned_at_) < kTimeBetweenWarnings) return;
+  // The clients of a writable replica can make any command fail.
+  const ReplicationSettings& settings = services_.config.settings().replication;
+  const bool panics = settings.propagation_errors != PropagationErrors::kIgnore && settings.is_read_only;
+  if (!panics && std::abs(services_.clock.now() - warned_at_) < kTimeBetweenWarnings) return;
   warned_at_ = services_.clock.now();
   log::warning("The data may now differ from the primary's, whose command {} has failed: {}",
                name_for_log(services_.commands.resolve_effect(words), words), cause);
+  if (panics) panic("propagation-error-behavior");
 }
 
 }  // namespace septet

@@ -156,5 +156,11 @@ TEST(FlagsTest, LastDashIsStandardInputUnlessItIsAValue) {
   EXPECT_EQ(split_command_line(Arguments{"--requirepass", "-"}).rest, Arguments{});
 }
 
+TEST(LoaderTest, MisspeltPropagationErrorBehaviorOnlyWarns) {
+  const Settings settings = load_text("propagation-error-behavior panic\npropagation-error-behavior panik");
+  EXPECT_EQ(settings.replication.propagation_errors, PropagationErrors::kPanic);
+  EXPECT_THAT(settings.skipped_values, testing::ElementsAre(StartsWith("a.conf:2: propagation-error-behavior: ")));
+}
+
 }  // namespace
 }  // namespace septet

@@ -21,6 +21,9 @@ struct ServerAddress {
   int64_t port = 0;
 };
 
+// propagation-error-behavior: whether a command from a primary or an AOF stops the server if it fails.
+enum class PropagationErrors : uint8_t { kIgnore, kPanic, kPanicOnReplicas };
+
 struct ReplicationSettings {
   // As a replica
   std::optional<ServerAddress> primary;
@@ -30,6 +33,8 @@ struct ReplicationSettings {
   bool is_read_only = true;
   bool serves_stale_data = true;
   bool ignores_max_memory = true;
+  bool ignores_disk_errors = true;
+  PropagationErrors propagation_errors = PropagationErrors::kIgnore;
   int64_t priority = 100;
   bool is_announced = true;
   std::string announced_host;

@@ -32,6 +32,8 @@ class StreamApplier {
   bool end_transaction();
   bool postpone_if_held(const CommandEntry* command, Words words);
   void apply(const CommandEntry* command, Words words);
+  // These two abort the process if the settings say so.
+  void require_working_disk(const CommandEntry& command) const;
   void report_failure(Words words, Bytes cause);
 
   Services& services_;
