@@ -76,6 +76,8 @@ target_link_libraries(septet_persistence PRIVATE ${LZF_LIBRARY} Threads::Threads
 target_link_libraries(septet_session PRIVATE OpenSSL::Crypto)
 target_include_directories(septet_scripting SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
 target_link_libraries(septet_scripting PRIVATE ${LUA_CJSON_LIBRARY} ${LUA_BITOP_LIBRARY} ${LUA_LIBRARY} OpenSSL::Crypto)
+# So that scripting/json.cpp can free the buffer that cjson abandons when Lua runs out of memory.
+target_link_options(septet_scripting INTERFACE LINKER:--wrap=strbuf_new,--wrap=strbuf_free)
 target_link_libraries(septet_net PUBLIC Threads::Threads PRIVATE OpenSSL::SSL ${URING_LIBRARY})
 
 add_executable(septet-server src/main.cpp)

@@ -1,5 +1,6 @@
 // lua-cjson. It keeps its text outside Lua's heap, counts it in an int, and ends the process when that
-// fails. So the size of the work is checked before it starts.
+// fails. So the size of the work is checked before it starts. It frees that text before its own errors, but
+// not when one of Lua's passes through it, as at the memory limit.
 
 #include <fmt/core.h>
 
@@ -10,6 +11,12 @@
 
 extern "C" {
 #include <lua-cjson.h>
+
+// cjson's buffers. The linker sends its calls of these two to the wrappers below, and gives the originals these names.
+void* real_strbuf_new(size_t size) asm("__real_strbuf_new");
+void real_strbuf_free(void* buffer) asm("__real_strbuf_free");
+void* wrap_strbuf_new(size_t size) asm("__wrap_strbuf_new");
+void wrap_strbuf_free(void* buffer) asm("__wrap_strbuf_free");
 }
 
 namespace septet::lua {
@@ -26,6 +33,17 @@ constexpr int kDeepestJson = 1000;
 constexpr const char* kJsonSettings[] = {"encode_sparse_array",     "encode_max_depth",   "decode_max_depth",
                                          "encode_number_precision", "encode_keep_buffer", "encode_invalid_numbers",
                                          "decode_invalid_numbers"};
+
+// The scratch buffer of the decode that is running, which is cjson's only use of strbuf_new. Global, since the
+// wrappers can be given nothing. A decode runs no Lua code, so there is never more than one.
+void* decode_buffer = nullptr;
+
+// Frees that buffer if the decode has not.
+struct DecodeScope {
+  ~DecodeScope() {
+    if (decode_buffer != nullptr) wrap_strbuf_free(decode_buffer);
+  }
+};
 
 // Adds up about how long a value's JSON is, and raises once that is too much.
 class JsonGauge {
@@ -87,12 +105,16 @@ int guard_encode(lua_State* lua) {
   JsonGauge gauge(lua);
   gauge.measure(1, 1);
   if (gauge.size() > kLargestKeptJson) LuaVm::of(lua).note_changed_settings();
-  return call_original(lua);
+  // All that it allocates in Lua is its result, which has been gauged.
+  LuaVm::of(lua).run_without_limit([lua] { call_original(lua); });
+  if (LuaVm::of(lua).room() == 0) raise(lua, "not enough memory");
+  return 1;
 }
 
 int guard_decode(lua_State* lua) {
   luaL_argcheck(lua, lua_gettop(lua) == 1, 1, "expected 1 argument");
   if (check_bytes(lua, 1).size() > kGiB) raise(lua, "The JSON is too long");
+  const DecodeScope scope;
   return call_original(lua);
 }
 
@@ -101,28 +123,45 @@ int guard_setting(lua_State* lua) {
   return call_original(lua);
 }
 
-int new_json(lua_State* lua) {
-  lua_pushcfunction(lua, luaopen_cjson);
-  lua_call(lua, 0, 1);
-  lua_getfield(lua, -1, "encode");
-  lua_getfield(lua, -2, "encode_sparse_array");
-  lua_pushcclosure(lua, guard_encode, 2);
-  lua_setfield(lua, -2, "encode");
-  guard_function(lua, "decode", guard_decode);
-  set_functions(lua, {{"new", new_json}});
-  return 1;
-}
-
 void set_json_option(lua_State* lua, const char* name, std::initializer_list<Bytes> values) {
   lua_getfield(lua, -1, name);
   for (const Bytes value : values) push(lua, value);
   lua_call(lua, static_cast<int>(values.size()), 0);
 }
 
+void push_plain_json(lua_State* lua) {
+  lua_pushcfunction(lua, luaopen_cjson);
+  lua_call(lua, 0, 1);
+}
+
+int new_json(lua_State* lua);
+
+void push_guarded_json(lua_State* lua) {
+  push_plain_json(lua);
+  lua_getfield(lua, -1, "encode");
+  lua_getfield(lua, -2, "encode_sparse_array");
+  lua_pushcclosure(lua, guard_encode, 2);
+  lua_setfield(lua, -2, "encode");
+  guard_function(lua, "decode", guard_decode);
+  set_functions(lua, {{"new", new_json}});
+}
+
+// cjson.new. A script may make any number, so none keeps its buffer, which no limit would count. The switch that
+// the script sees is that of another instance, which never encodes.
+int new_json(lua_State* lua) {
+  push_guarded_json(lua);
+  set_json_option(lua, "encode_keep_buffer", {"off"});
+  push_plain_json(lua);
+  lua_getfield(lua, -1, "encode_keep_buffer");
+  lua_setfield(lua, -3, "encode_keep_buffer");
+  lua_pop(lua, 1);
+  return 1;
+}
+
 }  // namespace
 
 void open_json(lua_State* lua) {
-  new_json(lua);
+  push_guarded_json(lua);
   for (const char* name : kJsonSettings) guard_function(lua, name, guard_setting);
   lua_pushvalue(lua, -1);
   lua_setfield(lua, LUA_REGISTRYINDEX, kSharedJson);
@@ -142,3 +181,13 @@ void reset_json(lua_State* lua) {
 }
 
 }  // namespace septet::lua
+
+void* wrap_strbuf_new(size_t size) {
+  septet::lua::decode_buffer = real_strbuf_new(size);
+  return septet::lua::decode_buffer;
+}
+
+void wrap_strbuf_free(void* buffer) {
+  if (buffer == septet::lua::decode_buffer) septet::lua::decode_buffer = nullptr;
+  real_strbuf_free(buffer);
+}

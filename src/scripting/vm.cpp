@@ -93,6 +93,17 @@ bool LuaVm::call(int arguments, size_t memory_limit) {
   return status == 0;
 }
 
+void LuaVm::run_without_limit(FunctionRef<void()> work) {
+  const size_t limit = std::exchange(limit_, SIZE_MAX);
+  try {
+    work();
+  } catch (...) {
+    limit_ = limit;
+    throw;
+  }
+  limit_ = limit;
+}
+
 void LuaVm::clean_up() {
   lua_settop(lua_, kLastSlot);
   if (has_changed_settings_) restore_settings();

@@ -89,6 +89,50 @@ TEST_F(SandboxTest, RunawayMemoryGivesAnErrorAndIsFreed) {
   }
 }
 
+TEST_F(SandboxTest, LibraryThatMeetsTheMemoryLimitLeaksNothing) {
+  run("CONFIG SET lua-memory-limit 4mb");
+  // The inputs fit, so that memory runs out inside the library. The last two are long arrays of empty tables.
+  const std::string text(kMiB, '\1');
+  std::string json = "[";
+  while (json.size() < kMiB) json += "{},";
+  json += "{}]";
+  const std::string message = "\xdc\xff\xff" + std::string(0xffff, '\x90');
+  for (const char* script : {
+           "cjson.decode(ARGV[2])",
+           "cjson.new().decode(ARGV[2])",
+           "cjson.encode(ARGV[1])",
+           "cjson.encode_keep_buffer(false) cjson.encode(ARGV[1])",
+           "cjson.new().encode(ARGV[1])",
+           "local t = {} for i = 1, 9 do t[i] = cmsgpack.pack(i, ARGV[1]) end",
+           "cmsgpack.unpack(ARGV[3])",
+           "local t = {} for i = 1, 9 do t[i] = struct.pack('bs', i, ARGV[1]) end",
+           "local t = {} for i = 1, 9 do t[i] = struct.unpack('c' .. 9e5 + i, ARGV[1]) end",
+       }) {
+    const std::vector<std::string> request = {"EVAL", script, "0", text, json, message};
+    EXPECT_THAT(run_words(request), HasSubstr("not enough memory")) << script;
+    const size_t before = std::stoul(info("used_memory"));
+    for (int round = 0; round < 4; ++round) run_words(request);
+    EXPECT_LT(std::stoul(info("used_memory")), before + kMiB) << script;
+  }
+}
+
+TEST_F(SandboxTest, MemoryLimitHoldsAfterAFailedEncode) {
+  run("CONFIG SET lua-memory-limit 4mb");
+  EXPECT_THAT(eval("assert(not pcall(cjson.encode, type)) local t = {} for i = 1, 1e6 do t[i] = i end"),
+              HasSubstr("not enough memory"));
+}
+
+TEST_F(SandboxTest, JsonInstancesKeepNoBuffersOutsideTheLimit) {
+  const size_t before = std::stoul(info("used_memory"));
+  const std::string during = eval(
+      "local text, all = ('x'):rep(1e5), {} "
+      "for i = 1, 100 do "
+      "  all[i] = cjson.new() assert(all[i].encode_keep_buffer(true)) assert(#all[i].encode(text) == 1e5 + 2) "
+      "end "
+      "return redis.call('info', 'memory')");
+  EXPECT_LT(std::stoul(info_field(during, "used_memory")), before + 8 * kMiB);
+}
+
 TEST_F(SandboxTest, ErrorRunsDestructors) {
   const Bytes script = "local s = ('x'):rep(1e4) for i = 1, 1000 do assert(not pcall(struct.pack, 'sb', s, {})) end";
   EXPECT_EQ(eval(script), kNull);

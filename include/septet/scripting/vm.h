@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "septet/base/function_ref.h"
 #include "septet/scripting/lua.h"
 
 namespace septet {
@@ -61,6 +62,9 @@ class LuaVm {
   // if memory ran out, else a table with `err`, and perhaps `source` and `line`. Outside of this
   // call allocation never fails, so raw operations on the state raise no error.
   bool call(int arguments, size_t memory_limit);
+
+  // For C code that would leak if an allocation failed inside it. `work` must allocate a bounded amount.
+  void run_without_limit(FunctionRef<void()> work);
 
   // For a library function whose effect would outlast the script.
   void note_changed_settings() { has_changed_settings_ = true; }
