@@ -65,7 +65,7 @@ class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
     Client* client = nullptr;
     try {
       const bool has_tls = settings.tls.secures_replication;
-      TlsSession session = has_tls ? TlsContext(settings.tls, TlsContext::End::kConnecting).new_session() : nullptr;
+      TlsSession session = has_tls ? owner_.new_tls_session() : nullptr;
       const int descriptor = socket_.release();  // which async_connect has made non-blocking
       fcntl(descriptor, F_SETFD, FD_CLOEXEC);
       std::unique_ptr<Transport> transport;
@@ -88,6 +88,33 @@ class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
   Tcp::socket socket_;
   std::deque<Tcp::endpoint> untried_;
 };
+
+TcpDialer::TcpDialer(asio::io_context& loop, Connections& connections, Config& config)
+    : loop_(loop), connections_(connections), settings_(config.settings()) {
+  try {
+    tls_ = load_tls();
+  } catch (const SettingError& error) {
+    // The server may never dial, or the files may come later, so this does not stop the start.
+    log::warning("No primary can be reached until this is mended: {}", error.what());
+  }
+  config.on_change([this](const Settings& before) {
+    // The revision goes down when a change is taken back.
+    next_tls_ = settings_.tls.revision > before.tls.revision ? load_tls() : nullptr;
+  });
+  config.after_change([this](const Settings& before) {
+    if (settings_.tls.revision > before.tls.revision) tls_ = std::move(next_tls_);
+  });
+}
+
+std::unique_ptr<TlsContext> TcpDialer::load_tls() const {
+  if (!settings_.tls.secures_replication) return nullptr;
+  return std::make_unique<TlsContext>(settings_.tls, TlsContext::End::kConnecting);
+}
+
+TlsSession TcpDialer::new_tls_session() {
+  if (tls_ == nullptr) tls_ = load_tls();
+  return tls_->new_session();
+}
 
 void TcpDialer::dial(const ServerAddress& address, Answer answer) {
   attempt_ = std::make_shared<Attempt>(*this, std::move(answer));

@@ -131,7 +131,7 @@ class Server final : Host {
   asio::steady_timer stop_timer_{loop_};
   Engine engine_{clock_, config_, *this, upper_families()};
   Scripting scripting_{engine_.services()};
-  TcpDialer dialer_{loop_, connections_, config_.settings()};
+  TcpDialer dialer_{loop_, connections_, config_};
   Replication replication_{engine_.services(), dialer_};
   Scheduler scheduler_{loop_, engine_};
   Connections connections_{loop_, ring_, engine_, [this] { scheduler_.update(); }};

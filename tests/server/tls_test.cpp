@@ -267,5 +267,79 @@ TEST_F(TlsTest, AMissingFileStopsTheStart) {
   EXPECT_THAT(server.output(), testing::ContainsRegex("tls-key-file .*absent.*No such file"));
 }
 
+class ReplicaTlsTest : public TlsTest {
+ protected:
+  // The server of TlsTest is the replica. It has no TLS port, so only replication reads its files.
+  void start_replica(const Arguments& more = {}) {
+    Arguments flags = {"--tls-port",
+                       "0",
+                       "--tls-replication",
+                       "yes",
+                       "--tls-client-cert-file",
+                       path("client.crt"),
+                       "--tls-client-key-file",
+                       path("client.key")};
+    flags.insert(flags.end(), more.begin(), more.end());
+    start(flags);
+  }
+
+  void dial_again() {
+    admin_->call({"REPLICAOF", "NO", "ONE"});
+    admin_->call({"REPLICAOF", "127.0.0.1", std::to_string(port_)});
+  }
+  bool gets_linked() {
+    return eventually([&] { return admin_->call({"ROLE"}).find(", connected, ") != std::string::npos; });
+  }
+  bool logs(Bytes text) {
+    return eventually([&] { return server_->process().output().find(text) != std::string::npos; });
+  }
+
+  ServerProcess primary_{tls_flags({})};
+};
+
+TEST_F(ReplicaTlsTest, UnusableFilesAreRefusedWhenTheyAreSet) {
+  start_replica();
+  const std::string before = admin_->call({"CONFIG", "GET", "tls-*"});
+  for (const Arguments& change : std::vector<Arguments>{
+           {"tls-client-cert-file", path("absent")},
+           {"tls-client-key-file", path("server.key")},
+           {"tls-client-cert-file", "", "tls-cert-file", path("absent")},
+           {"tls-ca-cert-file", path("ca.key")},
+           {"tls-ca-cert-file", ""},
+           {"tls-ciphers", "nonsense"},
+           // These files are good, but the port is taken.
+           {"tls-ca-cert-file", path("outsider.crt"), "port", std::to_string(primary_.port())},
+       }) {
+    EXPECT_THAT(config_set(change), testing::StartsWith("ERR CONFIG SET failed")) << change[0];
+  }
+  EXPECT_EQ(admin_->call({"CONFIG", "GET", "tls-*"}), before);
+  dial_again();
+  EXPECT_TRUE(gets_linked());
+
+  EXPECT_EQ(config_set({"tls-replication", "no", "tls-client-cert-file", path("absent")}), "OK");
+  EXPECT_THAT(config_set({"tls-replication", "yes"}), testing::HasSubstr("No such file"));
+}
+
+TEST_F(ReplicaTlsTest, FilesAreReadWhenTheyAreSetAndNotAtEachDial) {
+  start_replica();
+  folder_.write("client.crt", folder_.read("outsider.crt"));
+  folder_.write("client.key", folder_.read("outsider.key"));
+  dial_again();
+  EXPECT_TRUE(gets_linked());
+
+  EXPECT_EQ(config_set({"tls-client-cert-file", path("client.crt")}), "OK");
+  dial_again();
+  EXPECT_TRUE(logs("No link to the primary"));
+}
+
+TEST_F(ReplicaTlsTest, FileThatIsMissingAtTheStartIsReportedAndReadOnceItIsThere) {
+  start_replica({"--tls-client-cert-file", path("late.crt")});
+  EXPECT_TRUE(logs("No primary can be reached until this is mended: tls-client-cert-file"));
+  EXPECT_EQ(config_set({"maxclients", "100"}), "OK");
+  folder_.write("late.crt", folder_.read("client.crt"));
+  dial_again();
+  EXPECT_TRUE(gets_linked());
+}
+
 }  // namespace
 }  // namespace septet
