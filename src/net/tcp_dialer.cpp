@@ -1,8 +1,10 @@
 #include "septet/net/tcp_dialer.h"
 
 #include <asio/post.hpp>
+#include <asio/steady_timer.hpp>
 
 #include "septet/config/setting.h"
+#include "septet/net/host_lookup.h"
 #include "septet/net/tcp_peer.h"
 #include "septet/net/tls_transport.h"
 
@@ -12,7 +14,10 @@ namespace septet {
 class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
  public:
   Attempt(TcpDialer& owner, Answer answer)
-      : owner_(owner), answer_(std::move(answer)), resolver_(owner.loop_), socket_(owner.loop_) {}
+      : owner_(owner), answer_(std::move(answer)), lookup_timer_(owner.loop_), socket_(owner.loop_) {}
+  ~Attempt() {
+    if (lookup_ != nullptr) lookup_->cancel();
+  }
 
   void start(const ServerAddress& address) {
     asio::error_code error;
@@ -22,17 +27,25 @@ class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
         if (const std::shared_ptr<Attempt> self = weak.lock()) self->try_next({});
       });
     }
-    resolver_.async_resolve(address.host, std::to_string(address.port), Tcp::resolver::numeric_service,
-                            [weak = weak_from_this()](const asio::error_code& failure, const auto& found) {
-                              const std::shared_ptr<Attempt> self = weak.lock();
-                              if (self == nullptr) return;
-                              self->untried_.assign(found.begin(), found.end());
-                              self->try_next(failure);
-                            });
+    lookup_ = std::make_shared<HostLookup>(address.host, static_cast<uint16_t>(address.port));
+    await_lookup(owner_.lookup_thread_.submit([lookup = lookup_] { lookup->run(); }));
   }
 
  private:
   using Tcp = asio::ip::tcp;
+
+  void await_lookup(IoThread::Ticket ticket) {
+    lookup_timer_.expires_after(std::chrono::milliseconds(1));
+    lookup_timer_.async_wait([weak = weak_from_this(), ticket](const asio::error_code& /*error*/) {
+      const std::shared_ptr<Attempt> self = weak.lock();
+      if (self == nullptr) return;
+      if (!self->owner_.lookup_thread_.is_done(ticket)) return self->await_lookup(ticket);
+      const std::span<const Tcp::endpoint> found = self->lookup_->addresses();
+      if (found.empty()) return self->answer_(nullptr, self->lookup_->error());
+      self->untried_.assign(found.begin(), found.end());
+      self->try_next({});
+    });
+  }
 
   void try_next(asio::error_code error) {
     for (; !untried_.empty(); untried_.pop_front()) {
@@ -84,7 +97,8 @@ class TcpDialer::Attempt : public std::enable_shared_from_this<Attempt> {
 
   TcpDialer& owner_;
   Answer answer_;
-  Tcp::resolver resolver_;
+  std::shared_ptr<HostLookup> lookup_;
+  asio::steady_timer lookup_timer_;
   Tcp::socket socket_;
   std::deque<Tcp::endpoint> untried_;
 };

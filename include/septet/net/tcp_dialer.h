@@ -5,6 +5,7 @@
 #include "septet/config/config.h"
 #include "septet/net/connections.h"
 #include "septet/net/tls_context.h"
+#include "septet/persistence/io_thread.h"
 #include "septet/replication/dialer.h"
 
 namespace septet {
@@ -30,6 +31,7 @@ class TcpDialer final : public Dialer {
   const Settings& settings_;
   std::unique_ptr<TlsContext> tls_;       // null without TLS, or while the files named at the start are unusable
   std::unique_ptr<TlsContext> next_tls_;  // for a change of settings that may yet be taken back
+  IoThread lookup_thread_;
   std::shared_ptr<Attempt> attempt_;
 };
 

@@ -9,8 +9,8 @@ namespace septet {
 // A helper thread that runs file operations in order, and starts with the first of them. All functions are
 // for the loop's thread, which learns of progress by asking.
 //
-// A job may not touch the keyspace or a socket, nor allocate, free or throw: memory is accounted per
-// thread. What it captures is destroyed on the loop's thread, and what it wrote may be read there once it
+// A job may not touch the keyspace or throw. Memory is accounted per thread, so it frees all that it allocates,
+// and nothing else. What it captures is destroyed on the loop's thread, and what it wrote may be read there once it
 // is done.
 class IoThread {
  public:
