@@ -42,7 +42,7 @@ void setbit(Call& call) {
   const bool grows = !string || string->view().bytes().size() < size;
   const bool old_bit = !grows && bits::get(string->view().bytes(), offset);
   if (grows || bit != old_bit) {
-    char* text = string->extend(size);
+    char* text = string->edit(size - 1, 1);
     if (bit != old_bit) bits::flip(text, offset);
     string.changed("setbit");
   }
@@ -216,18 +216,19 @@ void bitfield(Call& call) {
   auto string = call.db.write_or_create<String>(key);
   const size_t old_size = string ? string->view().bytes().size() : 0;
   const size_t size = std::max(old_size, plan.written_size);
-  char* text = string->extend(size);
+  if (size > old_size) string->extend(size);
   uint64_t changes = 0;
   call.reply.array(plan.steps.size());
   for (const BitfieldStep& step : plan.steps) {
-    const int64_t old = step.field.read({text, size});
+    const int64_t old = step.field.read(string->view().bytes());
     const std::optional<int64_t> value = bit_field_after(step, old);
     if (!value) {
       call.reply.null();
       continue;
     }
     if (*value != old) {
-      step.field.write(text, *value);
+      const size_t first = step.field.offset / 8;
+      step.field.write(string->edit(first, bits::bytes_for(step.field.offset + step.field.width) - first), *value);
       ++changes;
     }
     call.reply.integer(step.action == BitfieldStep::kSet ? old : *value);

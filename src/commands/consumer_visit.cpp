@@ -19,6 +19,7 @@ ConsumerVisit::ConsumerVisit(Call& call, StreamWriter& stream, Bytes key, Consum
 
 void ConsumerVisit::take(StreamId id, Millis delivered_at, uint64_t deliveries) {
   group_.set_pending({id, consumer_, delivered_at, deliveries});
+  stream_.changed_quietly(0);
   if (call_.effects == nullptr) return;
   if (delivered_at != taken_at_ || deliveries != taken_deliveries_) emit_taken();
   taken_at_ = delivered_at;

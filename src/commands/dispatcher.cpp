@@ -152,7 +152,8 @@ void Dispatcher::serve_blocked_clients() {
   }
   if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command, words)) return false;
   if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) {
-    return !client.has(Client::kUnderPersistence) || !services_.persistence.postpone_if_owed(client, *command, words);
+    return !client.has(Client::kUnderPersistence) ||
+           !services_.persistence.postpone_for_snapshot(client, *command, words);
   }
   queue(client, *command, words);
   return false;

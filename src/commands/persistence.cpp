@@ -9,6 +9,7 @@
 #include "septet/commands/replication_state.h"
 #include "septet/commands/script_state.h"
 #include "septet/config/config.h"
+#include "septet/keyspace/evictor.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/rdb_loader.h"
 #include "septet/session/clients.h"
@@ -195,15 +196,16 @@ std::optional<std::string> Persistence::find_objection(const Client& client, con
   return std::nullopt;
 }
 
-bool Persistence::postpone_if_owed(Client& client, const CommandEntry& command, Words words) {
+bool Persistence::postpone_for_snapshot(Client& client, const CommandEntry& command, Words words) {
   if (!snapshots.is_running()) return false;
   snapshots.keep_up();
-  bool waits = writes_owed_key(*client.db, command, words);
+  if (!snapshots.is_full()) return false;
+  bool waits = adds_to_snapshot(*client.db, command, words);
   if (is_exec_of_transaction(client, command)) {
     Database* db = client.db;
     for (const SavedRequest& request : client.transaction->requests) {
       const CommandEntry& queued = *services_.commands.resolve(request.words());
-      waits = waits || writes_owed_key(*db, queued, request.words());
+      waits = waits || adds_to_snapshot(*db, queued, request.words());
       if (queued.full_name != "select") continue;
       const std::optional<uint64_t> index = parse_unsigned(request.words()[1].text);
       if (index && *index < services_.keyspace.database_count()) db = &services_.keyspace.database(*index);
@@ -213,13 +215,19 @@ bool Persistence::postpone_if_owed(Client& client, const CommandEntry& command, 
   return waits;
 }
 
-bool Persistence::writes_owed_key(Database& db, const CommandEntry& command, Words words) {
-  if ((command.flags & (kWrite | kMayReplicate)) == 0) return false;
-  bool waits = false;
+bool Persistence::adds_to_snapshot(Database& db, const CommandEntry& command, Words words) const {
+  const uint64_t flags =
+      command.find_flags != nullptr ? command.find_flags(services_, words, command.flags) : command.flags;
+  if ((flags & (kWrite | kMayReplicate)) == 0 || (flags & kReadOnly) != 0) return false;
+  // A script can write to any key, and so can eviction.
+  if ((command.categories & kScriptingCategory) != 0) return true;
+  if ((flags & kDenyOom) != 0 && services_.evictor.may_evict()) return true;
+  bool adds = false;
   for_each_key(command, words, [&](size_t index, uint16_t use) {
-    waits = waits || ((use & kKeyRO) == 0 && snapshots.should_wait(db, key_of(words[index])));
+    const ValkeyObject* object = (use & kKeyRO) == 0 ? db.tables().keys.get(key_of(words[index])) : nullptr;
+    adds |= object != nullptr && (services_.keyspace.is_unsaved(*object) || object->is_frozen());
   });
-  return waits;
+  return adds;
 }
 
 void Persistence::review_clients() {

@@ -84,7 +84,7 @@ void setrange(Call& call) {
   auto string = call.db.write_or_create<String>(key);
   if (!text.empty()) {
     if (offset + text.size() > call.max_string_size()) refuse(errors::kStringTooLong);
-    copy_bytes(string->extend(offset + text.size()) + offset, text);
+    copy_bytes(string->edit(offset, text.size()) + offset, text);
     string.changed("setrange");
   }
   call.reply.integer(static_cast<int64_t>(size_of(string)));

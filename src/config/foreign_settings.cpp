@@ -94,8 +94,7 @@ void add_internals(ForeignTable& table) {
       {"lazyfree-lazy-user-flush", "no", yes_or_no}, {"replica-lazy-flush", "no", yes_or_no, 0, "slave-lazy-flush"}});
   table.ignore("one thread serves all clients, and the process never forks to save", {
       {"io-threads", "1", in_range(1, 256), kAtStartOnly}, {"io-threads-do-reads", "no", yes_or_no, kAtStartOnly},
-      {"events-per-io-thread", "2", in_range(0, INT_MAX)}, {"prefetch-batch-max-size", "16", in_range(0, 128)},
-      {"disable-thp", "yes", yes_or_no, kAtStartOnly}, {"jemalloc-bg-thread", "yes", yes_or_no}});
+      {"events-per-io-thread", "2", in_range(0, INT_MAX)}, {"prefetch-batch-max-size", "16", in_range(0, 128)}});
   table.ignore("use taskset or systemd's CPUAffinity to choose processors", {
       {"server-cpulist", "", any_text, kAtStartOnly, "server_cpulist"},
       {"bio-cpulist", "", any_text, kAtStartOnly, "bio_cpulist"},

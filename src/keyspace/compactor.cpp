@@ -72,7 +72,7 @@ void Compactor::step_through_keys(Database& db, Budget& budget) {
   }
   for (ValkeyObject* object : objects) {
     if (object->is_structure()) structures_.emplace_back(object->key());
-    if (!object->holds_sparse_slab() || keyspace_.is_owed(*object)) continue;
+    if (!object->holds_sparse_slab() || keyspace_.is_unsaved(*object)) continue;
     WriteHandle(db, object->key(), object).compact();
     ++keyspace_.stats().compaction_moves;
     budget.spend(4);
@@ -83,7 +83,8 @@ void Compactor::step_through_keys(Database& db, Budget& budget) {
 void Compactor::step_through_structure(Database& db, Budget& budget) {
   const Key key(structures_.front());
   ValkeyObject* object = db.tables().keys.get(key);
-  const bool is_there = object != nullptr && object->is_structure() && !keyspace_.is_owed(*object);
+  const bool is_there =
+      object != nullptr && object->is_structure() && !keyspace_.is_unsaved(*object) && !object->is_frozen();
   element_cursor_ = is_there ? WriteHandle(db, key, object).structure().compact(element_cursor_, budget) : 0;
   if (element_cursor_ == 0) structures_.pop_front();
   budget.spend();

@@ -24,7 +24,6 @@ namespace septet {
 }
 
 void Database::drop(const Key& key, ValkeyObject* object, Event event) {
-  if (common_.is_frozen(tables_, *object)) object->set_snapshot_mark(common_.snapshot_mark);
   WriteHandle(*this, key, object).remove(event);
 }
 

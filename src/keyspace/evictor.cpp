@@ -55,7 +55,7 @@ bool Evictor::evict_what_was_added() {
 }
 
 void Evictor::run(Budget& budget) {
-  if (options_.max_memory == 0) return;
+  if (options_.max_memory == 0 || keyspace_.is_background_deletion_held()) return;
   free_down_to(limit(), budget);
   level_ = counted();
 }

@@ -22,7 +22,7 @@ void Database::expire_few_fields(const Key& written) {
   const bool is_sorted = common_.options.field_expiry_mode == FieldExpiryMode::kSort;
   for (size_t left = kFieldsExpiredPerWrite; left > 0;) {
     ValkeyObject* hash = is_sorted ? tables_.hashes.front() : tables_.keys.get(written);
-    if (hash == nullptr || !has_due_field(*hash, now()) || common_.is_frozen(tables_, *hash)) return;
+    if (hash == nullptr || !has_due_field(*hash, now())) return;
     Budget budget = Budget::unlimited();
     const size_t expired = expire_fields_of(hash, left, budget);
     field_stats_.expired_by_writes += expired;
@@ -44,7 +44,6 @@ Millis Database::take_due_fields(Budget& budget) {
   while (ValkeyObject* hash = tables_.hashes.front()) {
     const Millis earliest = HashView(*hash).earliest_deadline();
     if (earliest >= now() || budget.is_spent()) return earliest;
-    if (common_.is_frozen(tables_, *hash)) return now();
     field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
   }
   return kNever;
@@ -64,7 +63,6 @@ Millis Database::search_due_fields(Budget& budget) {
       search.earliest_in_pass = earlier_deadline(search.earliest_in_pass, earliest_field_deadline(*slot.get()));
     });
     for (ValkeyObject* hash : due) {
-      if (common_.is_frozen(tables_, *hash)) return now();
       fruitless = 0;
       field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
       if (budget.is_spent()) return next_work();  // the cursor stays, so work resumes inside these hashes

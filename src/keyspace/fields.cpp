@@ -56,7 +56,7 @@ void FieldReader::expire(const Key& name) {
 }
 
 void FieldReader::write(FunctionRef<void(FieldWriter&)> change) {
-  if (db_.common_.deletion_suspended || db_.common_.is_frozen(db_.tables_, *object_)) return;
+  if (db_.common_.deletion_suspended) return;
   if (!writer_) writer_.emplace(db_, key_, object_->type(), const_cast<ValkeyObject*>(object_));
   change(*writer_);
   object_ = writer_->exists() ? &writer_->object() : nullptr;

@@ -22,10 +22,6 @@ class ObjectScrapper final : public ObjectEditor {
 
 }  // namespace
 
-void scrap_object(ValkeyObject* object, std::vector<std::unique_ptr<Disposable>>& large_values) {
-  ObjectScrapper(object, large_values).destroy();
-}
-
 KeyTables::~KeyTables() {
   Budget budget = Budget::unlimited();
   keys.dispose(budget, ObjectReleaser());
@@ -36,11 +32,12 @@ void KeyTables::swap(KeyTables& other) noexcept {
   deadlines.swap(other.deadlines);
   std::swap(deadline_sum, other.deadline_sum);
   hashes.swap(other.hashes);
+  std::swap(object_bytes, other.object_bytes);
   std::swap(saved_as, other.saved_as);
 }
 
 bool KeyTables::dispose(Budget& budget) {
-  const auto scrap = [this](ValkeyObject* object) { scrap_object(object, large_values_); };
+  const auto scrap = [this](ValkeyObject* object) { ObjectScrapper(object, large_values_).destroy(); };
   if (!deadlines.dispose(budget) || !hashes.dispose(budget) || !keys.dispose(budget, scrap)) return false;
   while (!large_values_.empty() && !budget.is_spent() && large_values_.back()->dispose(budget)) {
     large_values_.pop_back();

@@ -18,7 +18,13 @@ void Keyspace::flush_all() {
   common_.observers.each([](KeyspaceObserver& observer) { observer.flushed(); });
 }
 
+void Keyspace::check_tables_may_move() const {
+  SEPTET_DCHECK(!common_.observers.is_notifying(), "an observer changes the keyspace");
+  SEPTET_DCHECK(common_.open_handles == nullptr, "a database is replaced under an open write handle");
+}
+
 void Keyspace::detach(Database& db) {
+  check_tables_may_move();
   common_.observers.each([&](KeyspaceObserver& observer) { observer.replacing(db, nullptr); });
   if (db.size() == 0) return;
   common_.changes += db.size();
@@ -26,11 +32,13 @@ void Keyspace::detach(Database& db) {
   detached->swap(db.tables_);
   if (detached->saved_as < 0) return common_.reclaimer.add(std::move(detached));
   follow_for_snapshot(*detached);
+  flushed_bytes_ += detached->bytes();
   TablesToSave& entry = tables_to_save_[detached->saved_as];
   entry.detached = std::move(detached);
 }
 
 void Keyspace::swap(Database& one, Database& other) {
+  check_tables_may_move();
   ++common_.changes;
   if (&one == &other) return;
   common_.observers.each([&](KeyspaceObserver& observer) {
@@ -63,10 +71,14 @@ void Keyspace::pay_share(size_t commands) {
 }
 
 void Keyspace::begin_snapshot(SnapshotSink& sink) {
+  SEPTET_CHECK(common_.snapshot == nullptr, "two snapshots run at once");
+  SEPTET_DCHECK(common_.open_handles == nullptr, "a snapshot begins in the middle of a write");
   common_.snapshot = &sink;
+  common_.unsaved_count = 0;
   common_.snapshot_mark = !common_.snapshot_mark;
   tables_to_save_.resize(databases_.size());
   for (const std::unique_ptr<Database>& db : databases_) {
+    common_.unsaved_count += db->size();
     db->tables_.saved_as = db->index();
     follow_for_snapshot(db->tables_);
   }
@@ -75,7 +87,7 @@ void Keyspace::begin_snapshot(SnapshotSink& sink) {
 void Keyspace::end_snapshot() {
   for (size_t index = 0; index < tables_to_save_.size(); ++index) finish_saving(index);
   common_.snapshot = nullptr;
-  common_.snapshot_holds_expiry = false;
+  common_.is_snapshot_full = false;
 }
 
 void Keyspace::follow_for_snapshot(KeyTables& tables) {
@@ -85,15 +97,9 @@ void Keyspace::follow_for_snapshot(KeyTables& tables) {
 void Keyspace::finish_saving(size_t index) {
   TablesToSave entry = std::exchange(tables_to_save_[index], {});
   if (entry.tables != nullptr) entry.tables->saved_as = -1;
-  if (entry.detached != nullptr) common_.reclaimer.add(std::move(entry.detached));
-}
-
-void Keyspace::release_saved(SharedObject object) {
-  auto* saved = const_cast<ValkeyObject*>(object.release());
-  mark_saved(*saved);
-  std::vector<std::unique_ptr<Disposable>> large_values;
-  scrap_object(saved, large_values);
-  for (std::unique_ptr<Disposable>& value : large_values) common_.reclaimer.add(std::move(value));
+  if (entry.detached == nullptr) return;
+  flushed_bytes_ -= entry.detached->bytes();
+  common_.reclaimer.add(std::move(entry.detached));
 }
 
 }  // namespace septet

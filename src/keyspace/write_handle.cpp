@@ -16,27 +16,52 @@ bool is_empty_collection(const ValkeyObject& object) {
 }  // namespace
 
 WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object, Listing listing)
-    : ObjectEditor(key.name, object), db_(db), key_(key), is_announced_(object != nullptr) {
+    : ObjectEditor(key.name, object), db_(db), key_(key), is_key_known_(object != nullptr) {
+  if (kHasDebugChecks) check_opening(listing);
   if (object == nullptr) return;
-  db.common_.settle(db.tables_, *object);
+  db.common_.save_before_change(db.tables_, *object);
+  bytes_at_start_ = object->total_bytes();
   listed_under_ = earliest_field_deadline(*object);
   if (listed_under_ != kNoDeadline && listing == Listing::kDropped) unlist_hash(object);
 }
 
 WriteHandle::~WriteHandle() {
+  if (kHasDebugChecks) check_closing();
+  db_.tables_.object_bytes -= bytes_at_start_;
   if (!exists()) return;
   if (!is_empty_collection(*object_)) {
+    db_.tables_.object_bytes += object_->total_bytes();
     if (earliest_field_deadline(*object_) != listed_under_) list_hash();
     return;
   }
   unlink();
-  if (is_announced_) changed(kDeleted, 0);
+  if (is_key_known_) changed(kDeleted, 0);
   destroy();
 }
 
+void WriteHandle::check_opening(Listing listing) {
+  KeyspaceCommon& common = db_.common_;
+  SEPTET_CHECK(!common.observers.is_notifying(), "an observer changes the keyspace");
+  must_be_alone_ = listing == Listing::kKept;
+  for (const WriteHandle* other = common.open_handles; other != nullptr; other = other->next_open_) {
+    // The other's name may be gone with its object, but two keys all but never share 64 bits of hash.
+    SEPTET_CHECK(&other->db_ != &db_ || other->key_.hash != key_.hash, "two write handles are open on one key");
+    SEPTET_CHECK(!other->must_be_alone_ && !must_be_alone_, "a handle on fields is not the only one that is open");
+  }
+  next_open_ = std::exchange(common.open_handles, this);
+}
+
+void WriteHandle::check_closing() {
+  SEPTET_CHECK(!was_edited_ || was_announced_, "an edit would miss the AOF and replicas");
+  WriteHandle** link = &db_.common_.open_handles;
+  while (*link != this) link = &(*link)->next_open_;
+  *link = next_open_;
+}
+
 void WriteHandle::changed(Event event, uint64_t count) {
+  was_announced_ = true;
   db_.common_.changes += count;
-  const bool is_new = !std::exchange(is_announced_, true);
+  const bool is_new = !std::exchange(is_key_known_, true);
   // The name that the handle was given may be the object's own, and have moved with it.
   const auto key = [&] { return Key(exists() ? object_->key() : key_.name, key_.hash); };
   db_.common_.observers.each([&](KeyspaceObserver& observer) {
@@ -45,10 +70,14 @@ void WriteHandle::changed(Event event, uint64_t count) {
   });
 }
 
-void WriteHandle::changed_quietly(uint64_t count) { db_.common_.changes += count; }
+void WriteHandle::changed_quietly(uint64_t count) {
+  was_announced_ = true;
+  db_.common_.changes += count;
+}
 
 void WriteHandle::set_deadline(Millis deadline) {
   if (deadline == object_->deadline()) return;
+  note_edit();
   if (object_->has_deadline()) {
     db_.tables_.remove_deadline(object_);
     store_deadline(kNoDeadline);
@@ -63,10 +92,11 @@ void WriteHandle::remove(Event event) {
   unlink();
   changed(event);
   destroy();
-  is_announced_ = false;
+  is_key_known_ = false;
 }
 
 OwnedObject WriteHandle::take() {
+  note_edit();
   unlink();
   return OwnedObject(std::exchange(object_, nullptr));
 }

@@ -17,7 +17,7 @@ Buffer dump_value(const ValkeyObject& object, bool compresses) {
   const rdb::ValueType type = rdb_type_of(object);
   RdbWriter out(compresses);
   out.byte(type);
-  RdbValueWriter::write_whole(out, object);
+  write_rdb_value(out, object);
   seal_payload(out, type == rdb::kExpiringHash ? rdb::kFieldDeadlinesVersion : rdb::kUsualVersion);
   return std::move(out.buffer());
 }

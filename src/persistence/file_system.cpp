@@ -36,6 +36,7 @@ class SystemFile final : public File {
   std::error_code sync() override { return errno_unless(fdatasync(descriptor_) == 0); }
   void start_sync() override { sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE); }
 
+  void drop_from_cache() override { posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED); }
   std::error_code truncate(uint64_t size) override {
     return errno_unless(ftruncate(descriptor_, static_cast<off_t>(size)) == 0);
   }

@@ -81,6 +81,7 @@ uint64_t RdbReader::finish_long_length(uint8_t first) {
 
 Bytes RdbReader::decode_string(uint8_t mark) {
   decoded_.clear();
+  long_decoded_ = {};
   if (mark == rdb::kCompressed) return decompress();
   if (mark > rdb::kCompressed) throw rdb::FormatError(fmt::format("no string starts with byte {}", mark));
   const int64_t value = mark == rdb::kInteger8    ? fixed<int8_t>()
@@ -94,12 +95,16 @@ Bytes RdbReader::decompress() {
   const uint64_t packed_size = length();
   const uint64_t size = length();
   const Bytes packed = take(packed_size);
+  if (size >= SharedBytes::kSmallest) decoded_ = Buffer();  // so that its room fits the string
   const bool is_plausible = size > 0 && size <= UINT_MAX && !packed.empty() && packed_size <= UINT_MAX &&
                             (size <= kReadWindow || unpacked_lzf_size(packed) == size);
   if (!is_plausible || lzf_decompress(packed.data(), packed_size, decoded_.make_room(size), size) != size) {
     throw rdb::FormatError("a compressed string is corrupt");
   }
-  return {decoded_.data(), size};
+  decoded_.set_end(decoded_.data() + size);
+  if (size < SharedBytes::kSmallest) return decoded_.view();
+  long_decoded_ = SharedBytes(std::move(decoded_));
+  return long_decoded_.view();
 }
 
 }  // namespace septet

@@ -6,8 +6,6 @@
 namespace septet {
 namespace {
 
-constexpr size_t kPendingPerStep = 256;
-
 void write_stream_id(RdbWriter& out, StreamId id) {
   out.length(id.millis);
   out.length(id.sequence);
@@ -18,44 +16,10 @@ void write_raw_stream_id(RdbWriter& out, StreamId id) {
   out.fixed(__builtin_bswap64(id.sequence));
 }
 
-}  // namespace
-
-// True once all are written.
-template <typename Item, typename Write>
-bool RdbStreamWriter::write_some(const IdIndex<Item>& items, size_t most, const Write& write) {
-  bool is_done = true;
-  items.walk(std::exchange(next_, {}), [&](const Item& item) {
-    is_done = most-- > 0;
-    if (is_done) {
-      write(item);
-    } else {
-      next_ = item.id;
-    }
-    return is_done;
-  });
-  return is_done;
-}
-
-bool RdbStreamWriter::step(RdbWriter& out) {
-  const IdIndex<StreamChunk>& chunks = stream_.entries().chunks();
-  if (part_ == Part::kStart) {
-    out.length(chunks.size());
-    part_ = Part::kChunks;
-  }
-  if (part_ != Part::kChunks) {
-    step_through_group(out, *group_->second);
-  } else if (write_some(chunks, 1, [&](const StreamChunk& chunk) { write_chunk(out, chunk); })) {
-    write_history(out);
-    out.length(stream_.groups().size());
-    part_ = Part::kGroup;
-  }
-  return part_ == Part::kGroup && group_ == stream_.groups().end();
-}
-
-void RdbStreamWriter::write_chunk(RdbWriter& out, const StreamChunk& chunk) {
+void write_stream_node(RdbWriter& out, const StreamChunk& chunk) {
   StreamChunk::Cursor cursor(chunk);
   const StreamEntry first = *cursor.next();
-  ListpackBuilder node(node_);
+  ListpackBuilder node(out.scratch());
   node.integer(static_cast<int64_t>(chunk.size()));
   node.integer(0);
   node.integer(static_cast<int64_t>(first.field_count()));
@@ -76,47 +40,87 @@ void RdbStreamWriter::write_chunk(RdbWriter& out, const StreamChunk& chunk) {
   }
   out.length(sizeof(StreamId));
   write_raw_stream_id(out, first.id);
-  out.string(node.finish());
+  out.packed(node.finish());
 }
 
-void RdbStreamWriter::write_history(RdbWriter& out) const {
-  out.length(stream_.size());
-  write_stream_id(out, stream_.history().last_id);
-  write_stream_id(out, stream_.entries().first_id());
-  write_stream_id(out, stream_.history().max_deleted_id);
-  out.length(stream_.history().entries_added);
+void write_stream_history(RdbWriter& out, size_t size, StreamId first_id, const StreamHistory& history) {
+  out.length(size);
+  write_stream_id(out, history.last_id);
+  write_stream_id(out, first_id);
+  write_stream_id(out, history.max_deleted_id);
+  out.length(history.entries_added);
 }
 
-void RdbStreamWriter::step_through_group(RdbWriter& out, const ConsumerGroup& group) {
-  const auto write_pending = [&](const PendingEntry& entry) {
-    write_raw_stream_id(out, entry.id);
-    out.fixed(entry.delivered_at);
-    out.length(entry.deliveries);
-  };
-  const auto write_owned = [&](const Consumer::Owned& owned) { write_raw_stream_id(out, owned.id); };
+void write_group_head(RdbWriter& out, Bytes name, GroupPosition position, size_t pending_count) {
+  out.string(name);
+  write_stream_id(out, position.last_id);
+  out.length(position.entries_read);
+  out.length(pending_count);
+}
+
+void write_pending_entry(RdbWriter& out, const PendingEntry& entry) {
+  write_raw_stream_id(out, entry.id);
+  out.fixed(entry.delivered_at);
+  out.length(entry.deliveries);
+}
+
+void write_consumer_head(RdbWriter& out, Bytes name, Millis seen_at, size_t pending_count) {
+  out.string(name);
+  out.fixed(seen_at);
+  out.length(pending_count);
+}
+
+}  // namespace
+
+void write_rdb_stream(RdbWriter& out, const Stream& stream) {
+  out.length(stream.entries().chunks().size());
+  stream.entries().chunks().for_each([&](const StreamChunk& chunk) { write_stream_node(out, chunk); });
+  write_stream_history(out, stream.size(), stream.entries().first_id(), stream.history());
+  out.length(stream.groups().size());
+  for (const auto& [name, group] : stream.groups()) {
+    write_group_head(out, name, group->position, group->pending().size());
+    group->pending().for_each([&](const PendingEntry& entry) { write_pending_entry(out, entry); });
+    out.length(group->consumers().size());
+    for (const auto& [consumer_name, consumer] : group->consumers()) {
+      write_consumer_head(out, consumer_name, consumer.seen_at, consumer.pending.size());
+      consumer.pending.for_each([&](const Consumer::Owned& owned) { write_raw_stream_id(out, owned.id); });
+    }
+  }
+}
+
+RdbStreamWriter::RdbStreamWriter(RdbWriter& out, FrozenStream& stream) : stream_(&stream) {
+  out.length(stream.chunk_count());
+}
+
+bool RdbStreamWriter::step(RdbWriter& out) {
+  if (part_ != Part::kChunks) {
+    step_through_group(out, stream_->groups().front());
+  } else if (!stream_->read_chunk([&](const StreamChunk& chunk) { write_stream_node(out, chunk); })) {
+    write_stream_history(out, stream_->size(), stream_->first_id(), stream_->history());
+    out.length(stream_->groups().size());
+    part_ = Part::kGroup;
+  }
+  return part_ == Part::kGroup && stream_->groups().empty();
+}
+
+// A name may be written after its step, so what holds it is removed only in a later one.
+void RdbStreamWriter::step_through_group(RdbWriter& out, FrozenStream::Group& group) {
   if (part_ == Part::kGroup) {
-    out.string(group.name());
-    write_stream_id(out, group.position.last_id);
-    out.length(group.position.entries_read);
-    out.length(group.pending().size());
+    write_group_head(out, group.name, group.position, group.pending.size());
     part_ = Part::kPending;
   } else if (part_ == Part::kPending) {
-    if (!write_some(group.pending(), kPendingPerStep, write_pending)) return;
-    out.length(group.consumers().size());
-    consumer_ = group.consumers().begin();
+    if (group.pending.read_leaf([&](const PendingEntry& entry) { write_pending_entry(out, entry); })) return;
+    out.length(group.consumers.size());
     part_ = Part::kConsumer;
-  } else if (part_ == Part::kOwned) {
-    if (!write_some(consumer_->second.pending, kPendingPerStep, write_owned)) return;
-    ++consumer_;
-    part_ = Part::kConsumer;
-  } else if (consumer_ != group.consumers().end()) {
-    out.string(consumer_->first);
-    out.fixed(consumer_->second.seen_at);
-    out.length(consumer_->second.pending.size());
-    part_ = Part::kOwned;
-  } else {
-    ++group_;
+  } else if (group.consumers.empty()) {
+    stream_->groups().pop_front();
     part_ = Part::kGroup;
+  } else if (FrozenStream::Member& consumer = group.consumers.front(); part_ == Part::kConsumer) {
+    write_consumer_head(out, consumer.name, consumer.seen_at, consumer.pending.size());
+    part_ = Part::kOwned;
+  } else if (!consumer.pending.read_leaf([&](const Consumer::Owned& owned) { write_raw_stream_id(out, owned.id); })) {
+    group.consumers.pop_front();
+    part_ = Part::kConsumer;
   }
 }
 

@@ -181,15 +181,13 @@ void RdbValueLoader::read_string_piece() {
   const size_t size = builder_->object().payload().size();
   const size_t end = size - (parts_left_ - 1) * kStringPiece;
   const size_t start = end - std::min(end, kStringPiece);
-  copy_bytes(builder_->mutable_payload() + start, in_.take(end - start));
+  copy_bytes(builder_->splice(start, end - start, end - start), in_.take(end - start));
 }
 
 void RdbValueLoader::read_list_node() {
-  constexpr uint64_t kOneElement = 1;
-  constexpr uint64_t kListpack = 2;
   const uint64_t kind = in_.length();
-  if (kind == kOneElement) return add_element(in_.string());
-  if (kind != kListpack) throw rdb::FormatError("a list's node is of no known kind");
+  if (kind == rdb::kOneElementNode) return add_element(in_.string());
+  if (kind != rdb::kListpackNode) throw rdb::FormatError("a list's node is of no known kind");
   read_packed(Format::kListpack);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/persistence/listpack.h"
 #include "septet/persistence/rdb_stream_writer.h"
 #include "septet/values/hash.h"
 #include "septet/values/list.h"
@@ -12,7 +13,14 @@
 namespace septet {
 namespace {
 
-constexpr size_t kBytesPerWriteStep = 16 * kKiB;
+// Below this the plain form is the shorter.
+constexpr size_t kSmallestPackedForm = 32;
+constexpr size_t kLargestPackedForm = 64 * kKiB;
+
+bool takes_packed_form(const ValkeyObject& object) {
+  if (object.is_structure()) return false;
+  return object.payload().size() >= kSmallestPackedForm && object.payload().size() <= kLargestPackedForm;
+}
 
 void write_module_number(RdbWriter& out, uint64_t value) {
   out.length(rdb::kModuleUnsigned);
@@ -24,6 +32,54 @@ void write_module_string(RdbWriter& out, Bytes text) {
   out.string(text);
 }
 
+void write_list_nodes(RdbWriter& out, const ValkeyObject& object) {
+  const ListView list(object);
+  if (!object.is_structure()) {
+    out.length(1);
+    return write_list_node(out, list.packed());
+  }
+  out.length(list.chunks().chunk_count());
+  for (const ListChunk* chunk = list.chunks().first_chunk(); chunk != nullptr; chunk = chunk->next) {
+    write_list_node(out, chunk->run());
+  }
+}
+
+// | width: 4 B | count: 4 B | integers of 2, 4 or 8 bytes, rising |
+void write_intset(RdbWriter& out, const SetView& set) {
+  const uint32_t width = std::max<uint32_t>(2, std::bit_ceil(set.integer_width()));
+  Buffer& bytes = out.scratch();
+  bytes.clear();
+  const auto append = [&](int64_t number, size_t size) { bytes.append({reinterpret_cast<char*>(&number), size}); };
+  append(width, sizeof(uint32_t));
+  append(static_cast<int64_t>(set.size()), sizeof(uint32_t));
+  set.for_each_integer([&](int64_t number) { append(number, width); });
+  out.packed(bytes.view());
+}
+
+void write_sorted_set_listpack(RdbWriter& out, const SortedSetView& set) {
+  ListpackBuilder listpack(out.scratch());
+  set.for_each([&](Bytes member, double score) {
+    listpack.string(member);
+    listpack.string(NumberText(score).view());
+  });
+  out.packed(listpack.finish());
+}
+
+void write_hash_listpack(RdbWriter& out, const HashView& hash) {
+  ListpackBuilder listpack(out.scratch());
+  hash.for_each([&](const Field& field) {
+    listpack.string(field.name);
+    listpack.string(field.value);
+  });
+  out.packed(listpack.finish());
+}
+
+void write_fields(RdbWriter& out, const ValkeyObject& object) {
+  const RdbFieldWriter fields(out, object);
+  HashView(object).for_each([&](const Field& field) { fields.write(out, field); });
+  fields.finish(out);
+}
+
 }  // namespace
 
 rdb::ValueType rdb_type_of(const ValkeyObject& object) {
@@ -31,13 +87,14 @@ rdb::ValueType rdb_type_of(const ValkeyObject& object) {
     case Type::kString:
       return rdb::kString;
     case Type::kList:
-      return rdb::kList;
+      return object.is_structure() || takes_packed_form(object) ? rdb::kListOfListpacks : rdb::kList;
     case Type::kSet:
-      return rdb::kSet;
+      return object.encoding() == Encoding::kPackedIntegers && takes_packed_form(object) ? rdb::kSetIntset : rdb::kSet;
     case Type::kSortedSet:
-      return rdb::kSortedSet;
+      return takes_packed_form(object) ? rdb::kSortedSetListpack : rdb::kSortedSet;
     case Type::kHash:
-      return HashView(object).earliest_deadline() == kNoDeadline ? rdb::kHash : rdb::kExpiringHash;
+      if (HashView(object).earliest_deadline() != kNoDeadline) return rdb::kExpiringHash;
+      return takes_packed_form(object) ? rdb::kHashListpack : rdb::kHash;
     case Type::kStream:
       return rdb::kStream2;
     case Type::kExHash:
@@ -46,115 +103,85 @@ rdb::ValueType rdb_type_of(const ValkeyObject& object) {
   return rdb::kModule;
 }
 
-RdbValueWriter::RdbValueWriter(const ValkeyObject& object) : object_(object) {
-  if (object.type() == Type::kStream) stream_ = std::make_unique<RdbStreamWriter>(object.structure<Stream>());
-}
-
-RdbValueWriter::~RdbValueWriter() = default;
-
-void RdbValueWriter::write_whole(RdbWriter& out, const ValkeyObject& object) {
-  if (object.type() == Type::kString) return out.string(StringView(object).bytes());
-  for (RdbValueWriter writer(object); !writer.step(out);) {
+void write_rdb_value(RdbWriter& out, const ValkeyObject& object) {
+  const auto write_string = [&](Bytes text) { out.string(text); };
+  switch (rdb_type_of(object)) {
+    case rdb::kString:
+      return out.string(StringView(object).bytes());
+    case rdb::kList:
+      out.length(ListView(object).size());
+      return ListView(object).for_each(write_string);
+    case rdb::kListOfListpacks:
+      return write_list_nodes(out, object);
+    case rdb::kSet:
+      out.length(SetView(object).size());
+      return SetView(object).for_each(write_string);
+    case rdb::kSetIntset:
+      return write_intset(out, SetView(object));
+    case rdb::kSortedSet:
+      out.length(SortedSetView(object).size());
+      return SortedSetView(object).for_each(
+          [&](Bytes member, double score) { write_scored_member(out, member, score); });
+    case rdb::kSortedSetListpack:
+      return write_sorted_set_listpack(out, SortedSetView(object));
+    case rdb::kHashListpack:
+      return write_hash_listpack(out, HashView(object));
+    case rdb::kStream2:
+      return write_rdb_stream(out, object.structure<Stream>());
+    default:
+      return write_fields(out, object);
   }
 }
 
-bool RdbValueWriter::step(RdbWriter& out) {
-  switch (object_.type()) {
-    case Type::kString:
-      return step_string(out);
-    case Type::kList:
-      return step_list(out);
-    case Type::kSet:
-      return step_set(out);
-    case Type::kSortedSet:
-      return step_sorted_set(out);
-    case Type::kHash:
-      return step_hash(out);
-    case Type::kStream:
-      return stream_->step(out);
-    case Type::kExHash:
-      break;
+void write_list_node(RdbWriter& out, ListRun run) {
+  NumberText digits;
+  if (run.count == 1 && run.bytes() > kLargestPackedForm) {
+    out.length(rdb::kOneElementNode);
+    return out.string(list_entry::read(run.begin, digits));
   }
-  return step_exhash(out);
-}
-
-size_t RdbValueWriter::elements_per_step() const {
-  constexpr size_t kMostElements = 256;
-  if (!object_.is_structure()) return SIZE_MAX;
-  const Structure& structure = object_.structure();
-  return std::clamp<size_t>(kBytesPerWriteStep * structure.size() / structure.bytes(), 1, kMostElements);
-}
-
-bool RdbValueWriter::step_string(RdbWriter& out) {
-  const StringView string(object_);
-  const Bytes text = string.bytes();
-  if (cursor_ == 0) out.length(text.size());
-  out.buffer().append(text.substr(cursor_, kBytesPerWriteStep));
-  cursor_ += kBytesPerWriteStep;
-  return cursor_ >= text.size();
-}
-
-bool RdbValueWriter::step_list(RdbWriter& out) {
-  const ListView list(object_);
-  if (cursor_ == 0) out.length(list.size());
-  const size_t count = std::min(elements_per_step(), list.size() - cursor_);
-  list.for_each(cursor_, count, [&](Bytes element) { out.string(element); });
-  cursor_ += count;
-  return cursor_ == list.size();
-}
-
-bool RdbValueWriter::step_set(RdbWriter& out) {
-  const SetView set(object_);
-  if (cursor_ == 0) out.length(set.size());
-  cursor_ = set.scan(cursor_, [&](Bytes member) { out.string(member); });
-  return cursor_ == 0;
-}
-
-bool RdbValueWriter::step_sorted_set(RdbWriter& out) {
-  const SortedSetView set(object_);
-  const size_t size = set.size();
-  if (cursor_ == 0) out.length(size);
-  const size_t end = cursor_ + std::min(elements_per_step(), size - cursor_);
-  set.for_each({cursor_, end}, Order::kAscending, [&](Bytes member, double score) {
-    out.string(member);
-    out.fixed(score);
-  });
-  cursor_ = end;
-  return end == size;
-}
-
-// With deadlines: | earliest: 8 B | count | 0, or 1 + deadline - earliest | name | value | ...
-bool RdbValueWriter::step_hash(RdbWriter& out) {
-  const HashView hash(object_);
-  const Millis earliest = hash.earliest_deadline();
-  if (cursor_ == 0) {
-    if (earliest != kNoDeadline) out.fixed(earliest);
-    out.length(hash.size());
+  ListpackBuilder listpack(out.scratch());
+  for (const char* entry = run.begin; entry != run.end; entry = list_entry::next(entry)) {
+    listpack.string(list_entry::read(entry, digits));
   }
-  cursor_ = hash.scan(cursor_, [&](const Field& field) {
-    if (earliest != kNoDeadline) out.length(field.has_deadline() ? uint64_t{1} + (field.deadline - earliest) : 0);
-    out.string(field.name);
-    out.string(field.value);
-  });
-  return cursor_ == 0;
+  out.length(rdb::kListpackNode);
+  out.packed(listpack.finish());
 }
 
+void write_scored_member(RdbWriter& out, Bytes member, double score) {
+  out.string(member);
+  out.fixed(score);
+}
+
+// Plain:              | count | name | value | ...
+// With deadlines:     | earliest: 8 B | count | 0, or 1 + deadline - earliest | name | value | ...
 // As TairHash has it: | module id | count | key | name | version | deadline or 0 | value | ... | end |
-bool RdbValueWriter::step_exhash(RdbWriter& out) {
-  const HashView hash(object_);
-  if (cursor_ == 0) {
+RdbFieldWriter::RdbFieldWriter(RdbWriter& out, const ValkeyObject& hash)
+    : has_versions_(hash.type() == Type::kExHash), earliest_(HashView(hash).earliest_deadline()) {
+  if (has_versions_) {
     out.length(rdb::kTairHashId);
-    write_module_number(out, hash.size());
-    write_module_string(out, object_.key());
+    write_module_number(out, HashView(hash).size());
+    write_module_string(out, hash.key());
+    return;
   }
-  cursor_ = hash.scan(cursor_, [&](const Field& field) {
+  if (earliest_ != kNoDeadline) out.fixed(earliest_);
+  out.length(HashView(hash).size());
+}
+
+void RdbFieldWriter::write(RdbWriter& out, const Field& field) const {
+  if (has_versions_) {
     write_module_string(out, field.name);
     write_module_number(out, field.version);
     write_module_number(out, field.has_deadline() ? std::max<Millis>(field.deadline, 1) : 0);
     write_module_string(out, field.value);
-  });
-  if (cursor_ == 0) out.length(rdb::kModuleEnd);
-  return cursor_ == 0;
+    return;
+  }
+  if (earliest_ != kNoDeadline) out.length(field.has_deadline() ? uint64_t{1} + (field.deadline - earliest_) : 0);
+  out.string(field.name);
+  out.string(field.value);
+}
+
+void RdbFieldWriter::finish(RdbWriter& out) const {
+  if (has_versions_) out.length(rdb::kModuleEnd);
 }
 
 }  // namespace septet

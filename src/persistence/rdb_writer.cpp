@@ -2,13 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <climits>
-
-extern "C" {
-#include <lzf.h>
-}
-
 #include "septet/base/numbers.h"
 
 namespace septet {
@@ -35,15 +28,11 @@ bool RdbWriter::try_integer(Bytes text) {
          put_as(static_cast<int32_t>(*value), rdb::kInteger32);
 }
 
-bool RdbWriter::try_compressed(Bytes text) {
-  constexpr uint32_t kLongestSkip = 255;
+bool RdbWriter::try_compressed(Bytes text, LzfCompressor::Kind kind) {
   constexpr size_t kHeadRoom = 1 + 2 * kLongestLength;
-  if (text.size() > INT_MAX) return false;
-  const size_t worthwhile = text.size() - text.size() / 8 - 4;
   char* out = buffer_.make_room(kHeadRoom + text.size());
-  const char* packed = out + kHeadRoom;
-  const size_t size = lzf_compress(text.data(), text.size(), out + kHeadRoom, worthwhile);
-  strings_to_skip_ = last_skip_ = size == 0 ? std::min(last_skip_ * 2 + 1, kLongestSkip) : 0;
+  char* packed = out + kHeadRoom;
+  const size_t size = compressor_.compress(text, kind, packed);
   if (size == 0) return false;
   *out++ = static_cast<char>(rdb::kCompressed);
   out = put_length(put_length(out, size), text.size());

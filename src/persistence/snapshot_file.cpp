@@ -81,7 +81,11 @@ bool SnapshotFile::wait() {
 
 void SnapshotFile::end() {
   state_ = State::kSyncing;
-  submit("sync", [this] { return file_->sync(); });
+  submit("sync", [this] {
+    const std::error_code error = file_->sync();
+    file_->drop_from_cache();
+    return error;
+  });
 }
 
 bool SnapshotFile::poll() {

@@ -2,25 +2,23 @@
 
 #include <climits>
 
+#include "septet/base/check.h"
 #include "septet/base/prefetch.h"
 #include "septet/base/version.h"
 #include "septet/config/settings.h"
 #include "septet/memory/allocator.h"
 #include "septet/persistence/crc64.h"
+#include "septet/persistence/rdb_value_writer.h"
 
 namespace septet {
 namespace {
 
-constexpr size_t kLargeValueBytes = 128 * kKiB;
 constexpr size_t kChunkBytes = 256 * kKiB;
 constexpr size_t kSavedBytesPerStep = 256;
 
-// As unwritten output grows, first the walker waits, then writers of owed keys, and at last the whole loop.
-constexpr size_t kBacklogThatCongests = 8 * kMiB;
-constexpr size_t kBacklogThatBlocks = 16 * kMiB;
-
-bool is_large_value(const ValkeyObject& object) {
-  return !object.is_embedded() && object.total_bytes() > kLargeValueBytes;
+// Whether an embedded object and `bytes` more would still fit a chunk, so that its buffer seldom grows.
+bool chunk_has_room(const Buffer& chunk, size_t bytes) {
+  return chunk.size() + bytes < kChunkBytes - 2 * memory::kLargestSmall;
 }
 
 int rdb_version_for(const Keyspace& keyspace) {
@@ -35,8 +33,10 @@ int rdb_version_for(const Keyspace& keyspace) {
 SnapshotPass::SnapshotPass(Keyspace& keyspace, const Settings& settings, SnapshotTarget& target,
                            const std::vector<std::string>& functions)
     : keyspace_(keyspace),
+      settings_(settings.snapshots),
       target_(&target),
       has_checksum_(settings.snapshots.has_checksum),
+      memory_at_start_(memory::used()),
       main_(settings.snapshots.compresses),
       side_(settings.snapshots.compresses) {
   write_head(functions);
@@ -57,7 +57,7 @@ void SnapshotPass::write_head(const std::vector<std::string>& functions) {
   write_aux("septet-ver", kVersion);
   write_aux("redis-bits", sizeof(void*) * CHAR_BIT);
   write_aux("ctime", keyspace_.database(0).now() / 1000);
-  write_aux("used-mem", memory::used());
+  write_aux("used-mem", memory_at_start_);
   for (const auto& field : target_->aux_fields) write_aux(field.first, field.second);
   for (const std::string& code : functions) out.function(code);
   // All sizes come first, since writers may bring a key of any database at any time.
@@ -75,34 +75,28 @@ void SnapshotPass::write_head(const std::vector<std::string>& functions) {
 }
 
 bool SnapshotPass::run(Budget& budget) {
-  const auto is_done = [&] { return large_values_.empty() && db_ == keyspace_.database_count(); };
   is_stalled_ = false;
   while (!is_done() && !budget.is_spent()) {
-    is_stalled_ = target_ != nullptr && target_->backlog() >= SnapshotTarget::kBacklogThatStalls;
+    // The side output takes the same memory here as in the target.
+    is_stalled_ =
+        target_ != nullptr && stage_ != Stage::kSendingSide && target_->backlog() >= SnapshotTarget::kBacklogThatStalls;
     if (is_stalled_) break;
-    if (large_values_.empty()) {
-      walk(budget);
-    } else {
-      write_large_value(budget);
-    }
+    step(budget);
   }
-  review_congestion();
+  review_memory();
   return is_done();
 }
 
 void SnapshotPass::run_to_end() {
   for (Budget budget = Budget::unlimited(); !run(budget);) {
-    if (target_->wait()) continue;
-    if (large_values_.empty()) {
-      walk(budget);
-    } else {
-      write_large_value_now();
-    }
+    if (!target_->wait()) step(budget);
   }
 }
 
 void SnapshotPass::end() {
+  SEPTET_CHECK(keyspace_.unsaved_count() == 0, "a snapshot ends with objects unsaved");
   if (target_ == nullptr) return;
+  SEPTET_CHECK(saved_keys_ == total_keys_, "a snapshot has not written each key once");
   main_.out.byte(rdb::kEnd);
   main_.out.fixed(has_checksum_ ? crc64(checksum_, main_.out.buffer().view()) : 0);
   target_->write(main_.out.buffer());
@@ -112,61 +106,35 @@ void SnapshotPass::end() {
 void SnapshotPass::cancel() {
   target_ = nullptr;
   while (!large_values_.empty()) drop_large_value();
+  stage_ = Stage::kBetweenEntries;
   main_.out.buffer() = Buffer();
   side_.out.buffer() = Buffer();
+  side_chunks_.clear();
+  side_chunk_bytes_ = 0;
   is_stalled_ = false;
-  review_congestion();
-}
-
-bool SnapshotPass::should_wait(Database& db, const Key& key) {
-  const ValkeyObject* object = db.tables().keys.get(key);
-  if (object == nullptr || !keyspace_.is_owed(*object)) return false;
-  if (!is_congested_ && !save_later(db.tables().saved_as, *object)) return false;
-  has_waiters_ = true;
-  return true;
+  review_memory();
 }
 
 size_t SnapshotPass::held_bytes() const {
-  size_t bytes = main_.out.buffer().capacity() + side_.out.buffer().capacity();
-  for (const LargeValue& value : large_values_) bytes += value.object->refcount() == 1 ? value.bytes : 0;
-  return bytes;
+  const size_t buffers = main_.out.buffer().capacity() + side_.out.buffer().capacity() + side_chunk_bytes_;
+  const size_t compressed = large_values_.empty() ? 0 : large_values_.front().writer.held_bytes();
+  return buffers + compressed + large_record_bytes_ + frozen_.bytes;
+}
+
+void SnapshotPass::Entries::select(int index) {
+  if (std::exchange(db, index) == index) return;
+  out.byte(rdb::kSelectDatabase);
+  out.length(index);
 }
 
 void SnapshotPass::save(int db, const ValkeyObject& object) {
-  if (target_ == nullptr) return;
-  if (save_later(db, object)) {
-    // A shared payload is copied by whoever changes it. A structure is not, so it cannot wait.
-    while (object.is_structure() && keyspace_.is_owed(object)) write_large_value_now();
-    return;
-  }
-  if (side_.out.buffer().size() >= kBacklogThatBlocks) write_large_value_now();
-  write_entry(db, object);
-  if (is_congested_) wait_while_above(kBacklogThatBlocks);
+  if (target_ != nullptr) save_object(db, object);
 }
 
-bool SnapshotPass::save_later(int db, const ValkeyObject& object) {
-  if (target_ == nullptr || !is_large_value(object)) return false;
-  if (is_queued(object)) return true;
-  SharedObject shared = object.share();
-  if (shared == nullptr) return false;
-  large_values_.push_back({db, std::move(shared), object.total_bytes(), object.deadline()});
-  return true;
-}
-
-bool SnapshotPass::is_queued(const ValkeyObject& object) const {
-  return object.refcount() > 1 && std::any_of(large_values_.begin(), large_values_.end(),
-                                              [&](const LargeValue& value) { return value.object.get() == &object; });
-}
-
-inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyObject& object, Millis deadline) {
-  RdbWriter& out = stream.out;
-  if (std::exchange(stream.db, db) != db) {
-    out.byte(rdb::kSelectDatabase);
-    out.length(db);
-  }
-  if (deadline != kNoDeadline) {
+inline void SnapshotPass::write_entry_head(RdbWriter& out, const ValkeyObject& object) {
+  if (object.has_deadline()) {
     out.byte(rdb::kDeadlineMillis);
-    out.fixed(deadline);
+    out.fixed(object.deadline());
   }
   if (keyspace_.options().counts_frequency()) {
     out.byte(rdb::kFrequency);
@@ -176,23 +144,47 @@ inline void SnapshotPass::write_entry_head(Stream& stream, int db, const ValkeyO
     out.length(keyspace_.usage().idle_seconds(object));
   }
   out.byte(rdb_type_of(object));
-  out.plain_string(object.key());
+  out.key(object.key());
+}
+
+void SnapshotPass::save_object(int db, const ValkeyObject& object) {
+  if (RdbLargeValueWriter::is_large(object)) return freeze(db, object);
+  const size_t bytes = object.is_embedded() ? 0 : object.total_bytes();
+  const bool goes_aside = stage_ != Stage::kBetweenEntries;
+  if (goes_aside) {
+    make_side_room(bytes);
+  } else {
+    make_room(bytes);
+  }
+  Entries& entries = goes_aside ? side_ : main_;
+  entries.select(db);
+  write_entry_head(entries.out, object);
+  write_rdb_value(entries.out, object);
   ++saved_keys_;
 }
 
-void SnapshotPass::write_entry(int db, const ValkeyObject& object) {
-  Stream& stream = large_writer_ ? side_ : main_;
-  if (!large_writer_) make_room(object.is_embedded() ? 0 : object.total_bytes());
-  write_entry_head(stream, db, object, object.deadline());
-  RdbValueWriter::write_whole(stream.out, object);
-  if (large_writer_) review_congestion();
+void SnapshotPass::freeze(int db, const ValkeyObject& object) {
+  RdbWriter head(false);
+  write_entry_head(head, object);
+  RdbLargeValueWriter writer(object, frozen_, head);
+  large_values_.push_back({db, std::move(head.buffer()), std::move(writer)});
+  large_record_bytes_ += large_values_.back().record_bytes();
+}
+
+bool SnapshotPass::is_done() const {
+  return stage_ == Stage::kBetweenEntries && large_values_.empty() && db_ == keyspace_.database_count();
+}
+
+void SnapshotPass::step(Budget& budget) {
+  if (stage_ == Stage::kSendingSide) return send_side(budget);
+  if (!large_values_.empty()) return write_large_value(budget);
+  walk(budget);
 }
 
 void SnapshotPass::walk(Budget& budget) {
   constexpr size_t kBatch = 64;
   constexpr size_t kLookAhead = 8;
   const KeyTables* tables = keyspace_.tables_to_save(db_);
-  // Tables that FLUSHALL has detached are freed from here on, so their large values are written first.
   if (is_db_walked_ || tables->keys.empty()) {
     keyspace_.finish_saving(db_++);
     is_db_walked_ = false;
@@ -210,7 +202,7 @@ void SnapshotPass::walk(Budget& budget) {
 
   const auto db = static_cast<int>(db_);
   const auto fetch_value = [&](size_t index) {
-    if (index >= batch_.size() || target_ == nullptr || !keyspace_.is_owed(*batch_[index])) return;
+    if (index >= batch_.size() || target_ == nullptr || !keyspace_.is_unsaved(*batch_[index])) return;
     Database::prefetch_value(*batch_[index]);
     prefetch_line(reinterpret_cast<const char*>(batch_[index]) + memory::kCacheLine);
   };
@@ -218,11 +210,11 @@ void SnapshotPass::walk(Budget& budget) {
   for (size_t index = 0; index < batch_.size(); ++index) {
     fetch_value(index + kLookAhead);
     ValkeyObject& object = *batch_[index];
-    if (!keyspace_.is_owed(object) || save_later(db, object)) continue;
-    if (target_ != nullptr) write_entry(db, object);
+    if (!keyspace_.is_unsaved(object)) continue;
+    save(db, object);
     keyspace_.mark_saved(object);
     if (object.is_embedded()) continue;
-    budget.spend(static_cast<int64_t>(object.total_bytes() / kSavedBytesPerStep));
+    budget.spend(static_cast<int64_t>(std::min(object.total_bytes(), kChunkBytes) / kSavedBytesPerStep));
     if (budget.is_spent()) return;
   }
   budget.spend(static_cast<int64_t>(batch_.size()) + 1);
@@ -231,39 +223,44 @@ void SnapshotPass::walk(Budget& budget) {
 }
 
 void SnapshotPass::write_large_value(Budget& budget) {
-  constexpr int64_t kLeastSteps = 4;
-  if (!large_writer_) {
-    const LargeValue& value = large_values_.front();
-    write_entry_head(main_, value.db, *value.object, value.deadline);
-    large_writer_.emplace(*value.object);
+  LargeValue& value = large_values_.front();
+  make_room(kChunkBytes / 2);
+  if (stage_ == Stage::kBetweenEntries) {
+    stage_ = Stage::kInLargeValue;
+    main_.select(value.db);
+    main_.out.buffer().append(value.head.view());
   }
-  make_room(kChunkBytes / 8);
-  const size_t before = main_.out.buffer().size();
-  const bool is_complete = large_writer_->step(main_.out);
-  budget.spend(kLeastSteps + static_cast<int64_t>((main_.out.buffer().size() - before) / kSavedBytesPerStep));
-  if (!is_complete) return;
+  if (!value.writer.step(main_.out, budget)) return;
 
+  ++saved_keys_;
   drop_large_value();
-  if (side_.out.buffer().empty()) return;
-  send(main_.out.buffer());
-  send(side_.out.buffer());
-  side_.out.buffer() = Buffer();
-  main_.db = std::exchange(side_.db, -1);
-}
-
-void SnapshotPass::write_large_value_now() {
-  Budget budget = Budget::unlimited();
-  for (const size_t count = large_values_.size(); large_values_.size() == count;) {
-    write_large_value(budget);
-    wait_while_above(kBacklogThatCongests);
+  if (side_.out.buffer().empty()) {
+    stage_ = Stage::kBetweenEntries;
+    return;
   }
+  send(main_.out.buffer());
+  stage_ = Stage::kSendingSide;
 }
 
 void SnapshotPass::drop_large_value() {
-  large_writer_.reset();
-  keyspace_.release_saved(std::move(large_values_.front().object));
+  large_record_bytes_ -= large_values_.front().record_bytes();
+  keyspace_.reclaimer().add(large_values_.front().writer.finish());
   large_values_.pop_front();
-  has_relief_ = true;
+}
+
+void SnapshotPass::send_side(Budget& budget) {
+  budget.spend(Budget::kStepsPerSystemCall);
+  if (side_chunks_.empty()) {
+    send(side_.out.buffer());
+    side_.out.buffer() = Buffer();
+    main_.db = std::exchange(side_.db, -1);
+    stage_ = Stage::kBetweenEntries;
+    return;
+  }
+  Buffer chunk = std::move(side_chunks_.front());
+  side_chunks_.pop_front();
+  side_chunk_bytes_ -= chunk.capacity();
+  send(chunk);
 }
 
 void SnapshotPass::send(Buffer& chunk) {
@@ -272,24 +269,34 @@ void SnapshotPass::send(Buffer& chunk) {
   target_->write(chunk);
 }
 
-// Sends the chunk unless an embedded object and `bytes` more would fit, so that its buffer seldom grows.
 void SnapshotPass::make_room(size_t bytes) {
-  if (main_.out.buffer().size() + bytes < kChunkBytes - 2 * memory::kLargestSmall) return;
+  if (chunk_has_room(main_.out.buffer(), bytes)) return;
   send(main_.out.buffer());
   main_.out.buffer().reserve(kChunkBytes);
-  review_congestion();
+  review_memory();
 }
 
-void SnapshotPass::wait_while_above(size_t backlog) {
-  while (target_->backlog() > backlog && target_->wait()) {
-  }
+void SnapshotPass::make_side_room(size_t bytes) {
+  Buffer& chunk = side_.out.buffer();
+  if (chunk.empty() || chunk_has_room(chunk, bytes)) return;
+  side_chunk_bytes_ += chunk.capacity();
+  side_chunks_.push_back(std::exchange(chunk, Buffer()));
+  chunk.reserve(kChunkBytes);
+  review_memory();
 }
 
-void SnapshotPass::review_congestion() {
-  const bool is_congested =
-      target_ != nullptr && std::max(target_->backlog(), side_.out.buffer().size()) >= kBacklogThatCongests;
-  if (std::exchange(is_congested_, is_congested) && !is_congested) has_relief_ = true;
-  keyspace_.hold_expiry(is_congested);
+void SnapshotPass::review_memory() {
+  // What the walker sends before it stalls is no writer's doing. Nor is one deleted value a cause to hold back
+  // writers: it may be most of the data, and it takes no more memory than it did.
+  const size_t backlog = target_ != nullptr ? target_->backlog() : 0;
+  const size_t extra = std::max(backlog, SnapshotTarget::kBacklogThatStalls + kChunkBytes) -
+                       (SnapshotTarget::kBacklogThatStalls + kChunkBytes) + side_chunk_bytes_ +
+                       (std::max(frozen_.bytes, frozen_.largest_value) - frozen_.largest_value);
+  const size_t limit =
+      std::max<size_t>(settings_.buffer_floor_bytes, memory_at_start_ * settings_.buffer_percent / 100);
+  is_full_ = extra > limit;
+  is_half_full_ = extra > limit / 2;
+  keyspace_.hold_background_deletion(is_full_);
 }
 
 }  // namespace septet

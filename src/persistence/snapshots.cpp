@@ -51,10 +51,14 @@ void Snapshots::run(Budget& budget) {
     begin_next();
   }
   if (pass_->run(budget)) return end_pass();
-  if (pass_->take_relief()) on_change_();
+  if (!pass_->is_full() && std::exchange(was_full_, false)) on_change_();
 }
 
-bool Snapshots::should_wait(Database& db, const Key& key) { return pass_ != nullptr && pass_->should_wait(db, key); }
+bool Snapshots::is_full() {
+  const bool is_full = pass_ != nullptr && pass_->is_full();
+  was_full_ |= is_full;
+  return is_full;
+}
 
 void Snapshots::keep_up() {
   constexpr uint32_t kCommandsPerShare = 256;
@@ -65,10 +69,12 @@ void Snapshots::keep_up() {
 }
 
 bool Snapshots::is_awaited() const {
-  return pass_ != nullptr && (is_awaited_ || pass_->has_waiters() || !queue_.empty());
+  return pass_ != nullptr && (is_awaited_ || pass_->is_half_full() || !queue_.empty());
 }
 
-size_t Snapshots::held_bytes() const { return target_bytes_ + (pass_ == nullptr ? 0 : pass_->held_bytes()); }
+size_t Snapshots::held_bytes() const {
+  return target_bytes_ + (pass_ == nullptr ? 0 : pass_->held_bytes() + keyspace_.flushed_bytes());
+}
 
 void Snapshots::begin_next() {
   SnapshotTarget& target = *queue_.front();

@@ -82,7 +82,7 @@ bool StreamApplier::postpone_if_held(const CommandEntry* command, Words words) {
   if (!client_.has(Client::kUnderPause | Client::kUnderPersistence)) return false;
   if (command == nullptr || !command->accepts(words.size())) return false;
   return (client_.has(Client::kUnderPause) && postpone_if_paused(services_, client_, *command, words)) ||
-         services_.persistence.postpone_if_owed(client_, *command, words);
+         services_.persistence.postpone_for_snapshot(client_, *command, words);
 }
 
 void StreamApplier::apply(const CommandEntry* command, Words words) {

@@ -12,7 +12,6 @@
 #include "septet/commands/script_state.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
-#include "septet/memory/allocator.h"
 #include "septet/net/listeners.h"
 #include "septet/net/ring.h"
 #include "septet/net/tcp_dialer.h"
@@ -21,6 +20,7 @@
 #include "septet/server/crash_log.h"
 #include "septet/server/daemon.h"
 #include "septet/server/descriptor_limit.h"
+#include "septet/server/page_settings.h"
 #include "septet/server/scheduler.h"
 
 namespace septet {
@@ -148,7 +148,8 @@ void run_server(Config& config) {
   log_crashes(config.settings().log_file);
   log::notice("Septet {} is starting", kVersion);
   warn_of_ignored(config.settings());
-  if (!memory::set_purging_thread(true)) log::warning("Cannot start jemalloc's thread, so freeing may stall clients");
+  follow_page_settings(config);
+
   std::optional<Server> server;
   try {
     fit_descriptor_limit(config);

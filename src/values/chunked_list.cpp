@@ -2,14 +2,24 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
+#include "septet/base/check.h"
 #include "septet/memory/allocator.h"
+#include "septet/values/frozen_list.h"
 
 namespace septet {
 namespace {
 
 size_t usable_chunk_capacity(size_t wanted) {
   return memory::usable_size(sizeof(ListChunk) + wanted) - sizeof(ListChunk);
+}
+
+bool has_match(ListRun run, const ListElement& element) {
+  for (const char* entry = run.begin; entry != run.end; entry = list_entry::next(entry)) {
+    if (element.matches(entry)) return true;
+  }
+  return false;
 }
 
 bool fit_one_chunk(const ListChunk* a, const ListChunk* b, ChunkLimit limit) {
@@ -23,6 +33,7 @@ ChunkedList::ChunkedList(ListRun run) : size_(run.count) {
 }
 
 ChunkedList::~ChunkedList() {
+  SEPTET_CHECK(frozen_ == nullptr, "a frozen list is freed");
   while (head_ != nullptr) free_chunk(head_);
 }
 
@@ -32,6 +43,8 @@ std::unique_ptr<Structure> ChunkedList::clone() const {
   copy->size_ = size_;
   return copy;
 }
+
+FrozenValue* ChunkedList::frozen() const { return frozen_; }
 
 // The cursor is the index of the next element to visit.
 uint64_t ChunkedList::compact(uint64_t cursor, Budget& budget) {
@@ -79,7 +92,8 @@ ChunkedList::Position ChunkedList::locate(size_t index) const {
 void ChunkedList::push(ListEnd side, const ListElement& element, ChunkLimit limit) {
   const size_t size = element.entry_size();
   ListChunk* chunk = end_chunk(side);
-  if (chunk == nullptr || chunk->room(side) < size || !limit.holds(chunk->count + 1, chunk->used() + size)) {
+  if (chunk == nullptr || chunk->room(side) < size || !limit.holds(chunk->count + 1, chunk->used() + size) ||
+      is_unread(chunk)) {
     chunk = make_room(side, size, limit);
   }
   if (side == ListEnd::kLeft) {
@@ -98,6 +112,7 @@ void ChunkedList::insert(size_t index, const ListElement& element, ChunkLimit li
   const Position position = locate(index);
   finger_ = nullptr;
   auto* chunk = const_cast<ListChunk*>(position.chunk);
+  if (position.index > 0) chunk = writable(chunk);
   const ListRun run = chunk->run();
   const char* at = run.at(position.index);
   const bool fits = limit.holds(chunk->count + 1, chunk->used() + element.entry_size());
@@ -131,7 +146,7 @@ void ChunkedList::set(size_t index, const ListElement& element, ChunkLimit limit
   position = locate(index + 1);
   finger_ = nullptr;
   auto* chunk = const_cast<ListChunk*>(position.chunk);
-  splice(chunk, chunk->run().at(position.index), old_size, nullptr);
+  chunk = splice(chunk, chunk->run().at(position.index), old_size, nullptr);
   --size_;
   if (--chunk->count == 0) return free_chunk(chunk);
   tidy_around(chunk, limit);
@@ -145,7 +160,7 @@ void ChunkedList::pop(ListEnd side, size_t count) {
     free_chunk(end_chunk(side));
   }
   if (count == 0) return;
-  ListChunk* chunk = end_chunk(side);
+  ListChunk* chunk = writable(end_chunk(side));
   if (side == ListEnd::kLeft) {
     chunk->begin = chunk->run().at(count) - chunk->data();
   } else {
@@ -160,6 +175,10 @@ size_t ChunkedList::erase_matches(const ListElement& element, ListEnd from, size
   size_t erased = 0;
   for (ListChunk *chunk = end_chunk(from), *following = nullptr; chunk != nullptr && erased < most; chunk = following) {
     following = forwards ? chunk->next : chunk->previous;
+    if (is_unread(chunk)) {
+      if (!has_match(chunk->run(), element)) continue;
+      chunk = writable(chunk);
+    }
     const ListRun left = septet::erase_matches(chunk->run(), element, from, most - erased);
     if (left.count == chunk->count) continue;
     erased += chunk->count - left.count;
@@ -179,27 +198,58 @@ size_t ChunkedList::erase_matches(const ListElement& element, ListEnd from, size
   return erased;
 }
 
-std::unique_ptr<ChunkedList> ChunkedList::extract(size_t index, size_t count) {
-  auto part = std::make_unique<ChunkedList>();
+std::unique_ptr<Structure> ChunkedList::keep_only(size_t index, size_t count) {
   const Position start = locate(index);
-  for (auto* chunk = const_cast<ListChunk*>(start.chunk); part->size_ < start.index + count;) {
-    ListChunk* next = chunk->next;
-    unlink(chunk);
-    part->link(part->tail_, chunk);
-    part->size_ += chunk->count;
-    chunk = next;
+  auto* first = const_cast<ListChunk*>(start.chunk);
+  auto rest = std::make_unique<ChunkedList>();
+  const auto move_counts = [](ChunkedList& from, ChunkedList& to, size_t entries, size_t bytes, uint32_t chunks) {
+    from.size_ -= entries;
+    from.chunk_bytes_ -= bytes;
+    from.chunk_count_ -= chunks;
+    to.size_ += entries;
+    to.chunk_bytes_ += bytes;
+    to.chunk_count_ += chunks;
+  };
+  move_counts(*this, *rest, size_, chunk_bytes_, chunk_count_);
+  ListChunk* last = first;
+  for (;; last = last->next) {
+    move_counts(*rest, *this, last->count, last->allocation_size(), 1);
+    if (size_ >= start.index + count) break;
   }
-  size_ -= part->size_;
+
+  // The chunks on both sides of the range are joined, and become the other list.
+  ListChunk* before = std::exchange(first->previous, nullptr);
+  ListChunk* after = last->next;
+  rest->head_ = before != nullptr ? head_ : after;
+  rest->tail_ = after != nullptr ? tail_ : before;
+  if (before != nullptr) set_next(before, after);
+  if (after != nullptr) after->previous = before;
+  set_next(last, nullptr);
+  head_ = first;
+  tail_ = last;
   finger_ = nullptr;
-  part->pop(ListEnd::kLeft, start.index);
-  part->pop(ListEnd::kRight, part->size_ - count);
-  return part;
+
+  pop(ListEnd::kLeft, start.index);
+  pop(ListEnd::kRight, size_ - count);
+  if (frozen_ == nullptr) return rest;
+  frozen_->adopt(std::move(rest));
+  return nullptr;
+}
+
+ListChunk* ChunkedList::writable(ListChunk* chunk) {
+  return is_unread(chunk) ? reshape(chunk, chunk->capacity, ListEnd::kRight) : chunk;
+}
+
+void ChunkedList::set_next(ListChunk* chunk, ListChunk* next) {
+  if (chunk != nullptr && is_unread(chunk)) frozen_->keep_link(chunk);
+  (chunk != nullptr ? chunk->next : head_) = next;
 }
 
 // An empty chunk after `previous`, or at the head if that is null. All its room is on the right.
 ListChunk* ChunkedList::add_chunk(ListChunk* previous, size_t capacity) {
   capacity = usable_chunk_capacity(capacity);
-  auto* chunk = new (memory::allocate(sizeof(ListChunk) + capacity)) ListChunk{.capacity = capacity};
+  auto* chunk =
+      new (memory::allocate(sizeof(ListChunk) + capacity)) ListChunk{.capacity = capacity, .generation = generation_};
   link(previous, chunk);
   return chunk;
 }
@@ -213,23 +263,25 @@ ListChunk* ChunkedList::add_copy(ListChunk* previous, ListRun run) {
 }
 
 void ChunkedList::link(ListChunk* previous, ListChunk* chunk) {
-  ListChunk*& from_left = previous != nullptr ? previous->next : head_;
   chunk->previous = previous;
-  chunk->next = from_left;
+  chunk->next = previous != nullptr ? previous->next : head_;
   (chunk->next != nullptr ? chunk->next->previous : tail_) = chunk;
-  from_left = chunk;
+  set_next(previous, chunk);
+  ++chunk_count_;
   chunk_bytes_ += chunk->allocation_size();
 }
 
 void ChunkedList::unlink(ListChunk* chunk) {
-  (chunk->previous != nullptr ? chunk->previous->next : head_) = chunk->next;
+  set_next(chunk->previous, chunk->next);
   (chunk->next != nullptr ? chunk->next->previous : tail_) = chunk->previous;
+  --chunk_count_;
   chunk_bytes_ -= chunk->allocation_size();
   if (finger_ == chunk || finger_ == head_) finger_ = nullptr;
 }
 
 void ChunkedList::free_chunk(ListChunk* chunk) {
   unlink(chunk);
+  if (is_unread(chunk)) return frozen_->keep_chunk(chunk);
   memory::release(chunk, chunk->allocation_size());
 }
 
@@ -266,6 +318,17 @@ ListChunk* ChunkedList::splice(ListChunk* chunk, const char* at, size_t removed,
   const size_t inserted = element != nullptr ? element->entry_size() : 0;
   const size_t before = at - chunk->run().begin;
   const size_t after = chunk->used() - before - removed;
+  if (is_unread(chunk)) {
+    // Not by writable(), since the bytes that go may be a huge element.
+    ListChunk* fresh = add_chunk(chunk, before + inserted + after);
+    copy_bytes(fresh->data(), {chunk->run().begin, before});
+    if (element != nullptr) element->write(fresh->data() + before);
+    copy_bytes(fresh->data() + before + inserted, {at + removed, after});
+    fresh->end = before + inserted + after;
+    fresh->count = chunk->count;
+    free_chunk(chunk);
+    return fresh;
+  }
   if (inserted > removed + chunk->room(ListEnd::kRight)) {
     chunk = reshape(chunk, before + inserted + after, ListEnd::kRight);
   }
@@ -278,7 +341,7 @@ ListChunk* ChunkedList::splice(ListChunk* chunk, const char* at, size_t removed,
 
 ListChunk* ChunkedList::merge_with_next(ListChunk* chunk) {
   ListChunk* next = chunk->next;
-  if (chunk->room(ListEnd::kRight) < next->used()) {
+  if (chunk->room(ListEnd::kRight) < next->used() || is_unread(chunk)) {
     chunk = reshape(chunk, chunk->used() + next->used(), ListEnd::kRight);
   }
   std::memcpy(chunk->data() + chunk->end, next->run().begin, next->used());

@@ -25,6 +25,7 @@ Consumer* ConsumerGroup::find_consumer(Bytes name) {
 }
 
 Consumer& ConsumerGroup::add_consumer(Bytes name, Millis now) {
+  tally_.count_edit();
   auto& [key, consumer] = *consumers_.try_emplace(std::string(name), tally_, now).first;
   consumer.name = key;
   tally_.change(0, consumer_bytes(name));
@@ -32,6 +33,7 @@ Consumer& ConsumerGroup::add_consumer(Bytes name, Millis now) {
 }
 
 void ConsumerGroup::remove_consumer(Consumer& consumer) {
+  tally_.count_edit();
   consumer.pending.walk_back(StreamId::max(), [&](const Consumer::Owned& owned) {
     pending_.erase(owned.id);
     return true;
@@ -41,6 +43,7 @@ void ConsumerGroup::remove_consumer(Consumer& consumer) {
 }
 
 void ConsumerGroup::set_pending(PendingEntry entry) {
+  tally_.count_edit();
   PendingEntry* old = pending_.find(entry.id);
   if (old == nullptr || old->owner != entry.owner) entry.owner->pending.insert({entry.id});
   if (old == nullptr) {
@@ -54,6 +57,7 @@ void ConsumerGroup::set_pending(PendingEntry entry) {
 bool ConsumerGroup::acknowledge(StreamId id) {
   const PendingEntry* entry = pending_.find(id);
   if (entry == nullptr) return false;
+  tally_.count_edit();
   entry->owner->pending.erase(id);
   pending_.erase(id);
   return true;

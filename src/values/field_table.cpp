@@ -11,18 +11,15 @@ char* bytes_of(FieldRecord* record) { return reinterpret_cast<char*>(record); }
 
 // Calls write(out) to fill the slot's new record, which lies over the old one if that is its size.
 template <typename Write>
-void FieldTable::rewrite(Slot slot, size_t size, Millis deadline, Write write) {
+void FieldTable::rewrite(Slot slot, uint64_t hash, size_t size, Millis deadline, Write write) {
   FieldRecord* old = slot.get();
   const Millis old_deadline = old->deadline();
-  const bool in_place = memory::usable_size(size) == memory::usable_size(old->allocation_size());
+  const bool in_place = frozen() == nullptr && memory::usable_size(size) == memory::usable_size(old->allocation_size());
   FieldRecord* record = in_place ? old : fields_.allocate(size);
   write(bytes_of(record));
   if (in_place && deadline == old_deadline) return;
   if (old_deadline != kNoDeadline) deadlines_.erase(old, old_deadline);
-  if (!in_place) {
-    slot.set(record);
-    fields_.release(old);
-  }
+  if (!in_place) fields_.replace(slot, record, hash);
   index(record);
   if (old_deadline != kNoDeadline && old_deadline == earliest_) find_earliest();
 }
@@ -31,7 +28,7 @@ bool FieldTable::set(const Key& name, Bytes value, FieldMarks marks) {
   const size_t size = FieldRecord::size_of(name.name, value, marks);
   const auto write = [&](char* out) { FieldRecord::write(out, name.name, value, marks); };
   if (const Slot slot = fields_.find(name)) {
-    rewrite(slot, size, marks.deadline, write);
+    rewrite(slot, name.hash, size, marks.deadline, write);
     return false;
   }
   FieldRecord* record = fields_.allocate(size);
@@ -45,7 +42,7 @@ void FieldTable::set_marks(const Key& name, FieldMarks marks) {
   const char* rest = slot.get()->begin() + slot.get()->marks_size();
   const size_t rest_size = slot.get()->end() - rest;
   const size_t marks_size = FieldRecord::size_of(marks);
-  rewrite(slot, marks_size + rest_size, marks.deadline, [&](char* out) {
+  rewrite(slot, name.hash, marks_size + rest_size, marks.deadline, [&](char* out) {
     if (out + marks_size != rest) std::memmove(out + marks_size, rest, rest_size);
     FieldRecord::write(out, marks);
   });
@@ -55,12 +52,11 @@ bool FieldTable::erase(const Key& name) {
   const Slot slot = fields_.find(name);
   if (!slot) return false;
   FieldRecord* record = slot.get();
-  fields_.erase(slot, name.hash);
   if (record->has_deadline()) {
     deadlines_.erase(record);
     if (record->deadline() == earliest_) find_earliest();
   }
-  fields_.release(record);
+  fields_.remove(slot, name.hash);
   return true;
 }
 
@@ -79,8 +75,7 @@ size_t FieldTable::erase_due(Millis now, size_t most, FunctionRef<void(Bytes nam
     for (size_t i = 0; i < due; ++i) {
       erasing(batch[i]->key());
       deadlines_.erase(batch[i]);
-      fields_.erase(fields_.locate(batch[i], hashes[i]), hashes[i]);
-      fields_.release(batch[i]);
+      fields_.remove(fields_.locate(batch[i], hashes[i]), hashes[i]);
     }
     erased += due;
     find_earliest();
@@ -104,7 +99,7 @@ uint64_t FieldTable::compact(uint64_t cursor, Budget& budget) {
 }
 
 void FieldTable::add(FieldRecord* record, uint64_t hash) {
-  fields_.insert(record, hash);
+  fields_.add(record, hash);
   index(record);
 }
 

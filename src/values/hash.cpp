@@ -1,6 +1,7 @@
 #include "septet/values/hash.h"
 
 #include "septet/values/field_table.h"
+#include "septet/values/frozen_members.h"
 
 namespace septet {
 namespace {
@@ -145,7 +146,12 @@ std::optional<Field> HashView::random_field(Random& random, Millis now) const {
   return found;
 }
 
+std::unique_ptr<FrozenMembers<FieldRecord>> HashView::freeze(FrozenTally& tally) const {
+  return std::make_unique<FrozenMembers<FieldRecord>>(field_table_of(*object_).fields(), tally);
+}
+
 bool Hash::set(const Key& name, Bytes value, FieldMarks marks) {
+  editor_.note_edit();
   if (editor_.object().is_structure()) return table().set(name, value, marks);
   if (static_cast<int64_t>(std::max(name.name.size(), value.size())) > limits_.hash_value) {
     return unpack().set(name, value, marks);
@@ -168,6 +174,7 @@ bool Hash::set(const Key& name, Bytes value, FieldMarks marks) {
 }
 
 void Hash::set_marks(const Key& name, FieldMarks marks) {
+  editor_.note_edit();
   if (editor_.object().is_structure()) return table().set_marks(name, marks);
   make_header(marks.has_deadline());
   const PackedFields packed(editor_.object());
@@ -178,7 +185,7 @@ void Hash::set_marks(const Key& name, FieldMarks marks) {
 }
 
 bool Hash::erase(const Key& name) {
-  if (editor_.object().is_structure()) return table().erase(name);
+  if (editor_.object().is_structure()) return editor_.note_edit_if(table().erase(name));
   const PackedFields packed(editor_.object());
   const FieldRecord* old = packed.find(name.name);
   if (old == nullptr) return false;
@@ -189,8 +196,9 @@ bool Hash::erase(const Key& name) {
 }
 
 size_t Hash::erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
+  if (most == 0 || !view().has_due_field(now)) return 0;
+  editor_.note_edit();
   if (editor_.object().is_structure()) return table().erase_due(now, most, erasing);
-  if (!view().has_due_field(now)) return 0;
   char* payload = editor_.mutable_payload();
   const PackedFields packed(editor_.object());
   size_t kept = packed.header_size();

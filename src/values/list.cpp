@@ -26,6 +26,7 @@ ListView::Place ListView::place_of(size_t index) const {
 }
 
 void List::push(ListEnd side, Bytes text) {
+  editor_.note_edit();
   const ListElement element(text);
   if (is_packed() && try_packed_write(side == ListEnd::kLeft ? 0 : view().size(), 0, element)) return;
   chunks().push(side, element, limit_);
@@ -33,12 +34,14 @@ void List::push(ListEnd side, Bytes text) {
 
 void List::insert(size_t index, Bytes text) {
   if (index == 0 || index == view().size()) return push(index == 0 ? ListEnd::kLeft : ListEnd::kRight, text);
+  editor_.note_edit();
   const ListElement element(text);
   if (is_packed() && try_packed_write(index, 0, element)) return;
   chunks().insert(index, element, limit_);
 }
 
 void List::set(size_t index, Bytes text) {
+  editor_.note_edit();
   const ListElement element(text);
   if (is_packed() && try_packed_write(index, 1, element)) return;
   chunks().set(index, element, limit_);
@@ -47,6 +50,7 @@ void List::set(size_t index, Bytes text) {
 
 void List::pop(ListEnd side, size_t count) {
   if (count == 0) return;
+  editor_.note_edit();
   if (count == view().size()) return clear();
   if (!is_packed()) {
     chunks().pop(side, count);
@@ -65,8 +69,9 @@ void List::trim(size_t index, size_t count) {
   if (count == 0) return clear();
   const size_t size = view().size();
   if (!is_packed() && count < size / 2) {
-    // Replacing the value leaves the larger part to be freed in the background.
-    editor_.assign(kType, chunks().extract(index, count));
+    // The larger part is freed in the background.
+    editor_.note_edit();
+    if (std::unique_ptr<Structure> rest = chunks().keep_only(index, count)) editor_.discard(std::move(rest));
     return pack_if_small();
   }
   pop(ListEnd::kRight, size - index - count);
@@ -77,9 +82,10 @@ size_t List::remove(Bytes text, ListEnd side, size_t most) {
   const ListElement element(text);
   if (!is_packed()) {
     const size_t removed = chunks().erase_matches(element, side, most, limit_);
-    pack_if_small();
+    if (editor_.note_edit_if(removed > 0)) pack_if_small();
     return removed;
   }
+  if (most == 0 || !view().find(text)) return 0;
   editor_.mutable_payload();  // makes a shared payload our own
   const ListRun run = view().packed();
   const ListRun left = erase_matches(run, element, side, most);

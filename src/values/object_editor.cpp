@@ -4,6 +4,7 @@
 #include <new>
 
 #include "septet/memory/allocator.h"
+#include "septet/values/frozen_value.h"
 
 namespace septet {
 namespace {
@@ -14,6 +15,7 @@ bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capa
 }  // namespace
 
 [[gnu::flatten]] char* ObjectEditor::assign(Type type, Encoding encoding, size_t size) {
+  note_edit();
   if (!exists() || !object_->is_embedded() || !fits_in_place(sds::total_size(size)))
     return assign_anew(type, encoding, size);
   char* area = object_->value_area();
@@ -36,7 +38,8 @@ bool is_snug(size_t needed, size_t capacity) { return needed <= capacity && capa
   if (exists() && !object_->is_embedded() && !object_->is_structure() && object_->refcount_ == 1) {
     external = load<External>(object_->value_area());
   }
-  if (external.data != nullptr && is_snug(size, external.capacity)) {
+  if (external.data != nullptr && is_snug(size, external.capacity) &&
+      !SharedBytes::is_shared(external.data, external.capacity)) {
     object_->set_flag(ValkeyObject::kEmbeddedValue, true);  // so that the payload is not freed
   } else {
     external.capacity = memory::usable_size(size);
@@ -51,13 +54,21 @@ void ObjectEditor::assign(Type type, std::unique_ptr<Structure> structure) {
   store(make_value_area(type, Encoding::kStructure, sizeof(void*), false), structure.release());
 }
 
+void ObjectEditor::assign(Type type, Encoding encoding, const SharedBytes& payload) {
+  const External external{payload.add_owner(), payload.view().size(), payload.capacity()};
+  store(make_value_area(type, encoding, sizeof(External), false), external);
+}
+
 void ObjectEditor::assign_copy(const ValkeyObject& source) {
   if (source.is_structure()) return assign(source.type(), source.structure().clone());
   assign(source.type(), source.encoding(), source.payload());
 }
 
 void ObjectEditor::assign(OwnedObject source) {
-  if (source->is_embedded() || source->refcount_ > 1) return assign_copy(*source);
+  if (source->is_embedded() || source->refcount_ > 1) {
+    const SharedBytes payload = source->share_payload();
+    return payload ? assign(source->type(), source->encoding(), payload) : assign_copy(*source);
+  }
   const size_t size = source->is_structure() ? sizeof(void*) : sizeof(External);
   std::memcpy(make_value_area(source->type(), source->encoding(), size, false), source->value_area(), size);
   memory::release(source.get(), source->allocation_size());
@@ -65,7 +76,8 @@ void ObjectEditor::assign(OwnedObject source) {
 }
 
 char* ObjectEditor::splice(size_t offset, size_t removed, size_t inserted) {
-  if (object_->refcount_ > 1) return splice_by_copy(offset, removed, inserted);
+  note_edit_if(removed + inserted > 0);
+  if (!may_splice_in_place(offset, removed, inserted)) return splice_by_copy(offset, removed, inserted);
   const Bytes old = object_->payload();
   char* data = const_cast<char*>(old.data());
   if (removed == inserted) return data + offset;
@@ -83,6 +95,16 @@ char* ObjectEditor::splice(size_t offset, size_t removed, size_t inserted) {
   return sds::write_header(object_->value_area(), size) + offset;
 }
 
+// A frozen string allows what moves no bytes: an overwrite, or an append that fits.
+inline bool ObjectEditor::may_splice_in_place(size_t offset, size_t removed, size_t inserted) const {
+  if (object_->refcount_ > 1) return false;
+  if (object_->is_embedded()) return true;
+  const auto external = load<External>(object_->value_area());
+  if (!SharedBytes::is_shared(external.data, external.capacity)) return true;
+  const bool appends = offset == external.size && inserted <= external.capacity - external.size;
+  return (removed == inserted || appends) && SharedBytes::begin_write(external.data, offset, inserted);
+}
+
 char* ObjectEditor::splice_external(size_t offset, size_t removed, size_t inserted) {
   auto external = load<External>(object_->value_area());
   const size_t size = external.size - removed + inserted;
@@ -94,7 +116,7 @@ char* ObjectEditor::splice_external(size_t offset, size_t removed, size_t insert
   // Large size classes are about a fifth apart, which makes growth geometric.
   if (size > external.capacity) reallocate(size, external.size);
   std::memmove(external.data + offset + inserted, external.data + offset + removed, external.size - offset - removed);
-  if (size < external.capacity / 2) reallocate(size, size);
+  if (inserted < removed && size < external.capacity / 2) reallocate(size, size);
   external.size = size;
   store(object_->value_area(), external);
   return external.data + offset;
@@ -106,7 +128,7 @@ char* ObjectEditor::splice_by_copy(size_t offset, size_t removed, size_t inserte
   const SharedObject source(object_);
   const Bytes old = source->payload();
   char* data = assign(source->type(), source->encoding(), old.size() - removed + inserted);
-  copy_bytes(data, old.substr(0, offset));
+  copy_bytes(data, old.substr(0, removed == inserted ? offset + removed : offset));
   copy_bytes(data + offset + inserted, old.substr(offset + removed));
   return data + offset;
 }
@@ -119,6 +141,7 @@ void ObjectEditor::compact() {
     store(object_->value_area(), external);
   }
   if (memory::should_move(object_, object_->allocation_size())) move_object();
+  was_edited_ = false;
 }
 
 void ObjectEditor::store_deadline(Millis deadline) {
@@ -176,6 +199,8 @@ void ObjectEditor::replace_by(ValkeyObject* fresh) {
 
 void ObjectEditor::move_object() {
   if (object_->is_embedded() || object_->refcount_ > 1) {
+    if (const SharedBytes payload = object_->share_payload())
+      return assign(object_->type(), object_->encoding(), payload);
     splice_by_copy(0, 0, 0);
     return;
   }
@@ -189,6 +214,7 @@ void ObjectEditor::move_object() {
 
 // Drops the old value, and returns `value_size` bytes for the new one.
 char* ObjectEditor::make_value_area(Type type, Encoding encoding, size_t value_size, bool embedded) {
+  note_edit();
   if (exists()) drop_value();
   if (!fits_in_place(value_size)) replace_by(allocate(value_size));
   object_->type_ = static_cast<uint32_t>(type);
@@ -199,9 +225,12 @@ char* ObjectEditor::make_value_area(Type type, Encoding encoding, size_t value_s
 
 void ObjectEditor::drop_value() {
   if (object_->is_embedded() || object_->refcount_ > 1) return;
-  if (object_->is_structure()) return discard(std::unique_ptr<Disposable>(&structure()));
+  if (object_->is_structure()) {
+    if (std::unique_ptr<Structure> unwanted = release_structure(&structure())) discard(std::move(unwanted));
+    return;
+  }
   const auto external = load<External>(object_->value_area());
-  memory::release(external.data, external.capacity);
+  SharedBytes::release_owned(external.data, external.capacity);
 }
 
 }  // namespace septet

@@ -4,16 +4,12 @@
 #include <string>
 #include <utility>
 
+#include "septet/values/frozen_members.h"
 #include "septet/values/member_table.h"
 #include "septet/values/packed_integer.h"
 
 namespace septet {
 namespace {
-
-struct alignas(8) SetMember {
-  Bytes key() const { return sds::read(reinterpret_cast<const char*>(this)); }
-  size_t allocation_size() const { return sds::total_size(key().size()); }
-};
 
 class LargeSet final : public Structure {
  public:
@@ -23,21 +19,20 @@ class LargeSet final : public Structure {
     if (members_.find(name)) return false;
     SetMember* member = members_.allocate(sds::total_size(name.name.size()));
     sds::write(reinterpret_cast<char*>(member), name.name);
-    members_.insert(member, name.hash);
+    members_.add(member, name.hash);
     return true;
   }
 
   bool remove(const Key& name) {
     const auto slot = members_.find(name);
     if (!slot) return false;
-    SetMember* member = slot.get();
-    members_.erase(slot, name.hash);
-    members_.release(member);
+    members_.remove(slot, name.hash);
     return true;
   }
 
   size_t size() const override { return members_.size(); }
   size_t bytes() const override { return sizeof(*this) + members_.bytes(); }
+  FrozenValue* frozen() const override { return members_.keeper(); }
   bool dispose(Budget& budget) override { return members_.dispose(budget); }
   void prefetch(uint64_t member_hash, PrefetchStep step) const override { members_.prefetch(member_hash, step); }
 
@@ -147,11 +142,17 @@ void SetView::for_each(Visit visit) const {
   if (object_->is_structure()) {
     object_->structure<LargeSet>().members().for_each([&](const SetMember* member) { visit(member->key()); });
   } else if (object_->encoding() == Encoding::kPackedIntegers) {
-    const PackedIntegers integers(object_->payload());
-    for (size_t i = 0; i < integers.size(); ++i) visit(NumberText(integers[i]).view());
+    for_each_integer([&](int64_t number) { visit(NumberText(number).view()); });
   } else {
     for_each_packed_member(object_->payload(), visit);
   }
+}
+
+size_t SetView::integer_width() const { return PackedIntegers(object_->payload()).width(); }
+
+void SetView::for_each_integer(FunctionRef<void(int64_t)> visit) const {
+  const PackedIntegers integers(object_->payload());
+  for (size_t i = 0; i < integers.size(); ++i) visit(integers[i]);
 }
 
 uint64_t SetView::scan(uint64_t cursor, Visit visit) const {
@@ -174,9 +175,13 @@ Bytes SetView::random_member(Random& random) const {
   return member;
 }
 
+std::unique_ptr<FrozenMembers<SetMember>> SetView::freeze(FrozenTally& tally) const {
+  return std::make_unique<FrozenMembers<SetMember>>(object_->structure<LargeSet>().members(), tally);
+}
+
 bool Set::add(const Key& member) {
   const ValkeyObject& object = editor_.object();
-  if (object.is_structure()) return editor_.structure<LargeSet>().add(member);
+  if (object.is_structure()) return editor_.note_edit_if(editor_.structure<LargeSet>().add(member));
   if (object.encoding() == Encoding::kPackedIntegers) return add_to_integers(member);
   if (object.payload().empty() && limits_.set_integers > 0) {
     if (const auto number = parse_integer(member.name)) {
@@ -237,7 +242,7 @@ bool Set::add_to_structure(const Key& member) {
 
 bool Set::remove(const Key& member) {
   const ValkeyObject& object = editor_.object();
-  if (object.is_structure()) return editor_.structure<LargeSet>().remove(member);
+  if (object.is_structure()) return editor_.note_edit_if(editor_.structure<LargeSet>().remove(member));
   if (object.encoding() == Encoding::kPacked) {
     const auto place = find_packed_member(object.payload(), member.name);
     if (place.found) editor_.splice(place.offset, sds::total_size(member.name.size()), 0);

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "septet/values/frozen_members.h"
 #include "septet/values/member_table.h"
 #include "septet/values/packed_integer.h"
 
@@ -18,16 +19,19 @@ class LargeSortedSet final : public Structure {
   const ScoreTree& tree() const { return tree_; }
 
   SortedSet::Outcome set(const Key& name, double score) {
-    if (ScoredMember* member = members_.get(name)) {
+    if (const auto slot = members_.find(name)) {
+      ScoredMember* member = slot.get();
       if (member->score == score) return SortedSet::Outcome::kUnchanged;
       tree_.erase(member);
+      if (frozen() != nullptr) member = members_.duplicate(member);
       member->score = score;
+      if (frozen() != nullptr) members_.replace(slot, member, name.hash);
       tree_.insert(member);
       return SortedSet::Outcome::kUpdated;
     }
     auto* member = new (members_.allocate(ScoredMember::size_for(name.name))) ScoredMember{score};
     sds::write(reinterpret_cast<char*>(member + 1), name.name);
-    members_.insert(member, name.hash);
+    members_.add(member, name.hash);
     tree_.insert(member);
     return SortedSet::Outcome::kAdded;
   }
@@ -35,15 +39,14 @@ class LargeSortedSet final : public Structure {
   bool remove(const Key& name) {
     const auto slot = members_.find(name);
     if (!slot) return false;
-    ScoredMember* member = slot.get();
-    tree_.erase(member);
-    members_.erase(slot, name.hash);
-    members_.release(member);
+    tree_.erase(slot.get());
+    members_.remove(slot, name.hash);
     return true;
   }
 
   size_t size() const override { return members_.size(); }
   size_t bytes() const override { return sizeof(*this) + members_.bytes() + tree_.bytes(); }
+  FrozenValue* frozen() const override { return members_.keeper(); }
   bool dispose(Budget& budget) override { return tree_.dispose(budget) && members_.dispose(budget); }
   void prefetch(uint64_t member_hash, PrefetchStep step) const override { members_.prefetch(member_hash, step); }
 
@@ -68,6 +71,35 @@ class LargeSortedSet final : public Structure {
  private:
   MemberTable<ScoredMember> members_;
   ScoreTree tree_;
+};
+
+// Its cursor follows the scores, since a loader builds its tree several times faster from members that come in order.
+class FrozenSortedSet final : public FrozenMembers<ScoredMember> {
+ public:
+  FrozenSortedSet(const LargeSortedSet& set, FrozenTally& tally)
+      : FrozenMembers(set.members(), tally), tree_(set.tree()) {}
+
+ private:
+  bool is_past_last_walked(double score, const ScoredMember& member) const {
+    const ScoredMember* last = last_walked();
+    if (last == nullptr) return true;
+    return score != last->score ? score > last->score : member.key() > last->key();
+  }
+
+  bool is_ahead_of_cursor(const ScoredMember& member, uint64_t /*hash*/) const override {
+    return is_past_last_walked(member.score, member);
+  }
+
+  bool advance(size_t count, std::vector<ScoredMember*>& out) override {
+    const size_t begin = tree_.count_leading(
+        [&](const ScoreTree::Entry& entry) { return !is_past_last_walked(entry.score, *entry.member); });
+    const size_t end = std::min(begin + count, tree_.size());
+    tree_.for_each({begin, end}, Order::kAscending,
+                   [&](const ScoredMember& member) { out.push_back(const_cast<ScoredMember*>(&member)); });
+    return end == tree_.size();
+  }
+
+  const ScoreTree& tree_;
 };
 
 // Most scores are whole numbers, so the first byte of a packed one tells its form:
@@ -245,9 +277,15 @@ SortedSetView::Scored SortedSetView::random_member(Random& random) const {
   return {at.member(), at.score()};
 }
 
+std::unique_ptr<FrozenMembers<ScoredMember>> SortedSetView::freeze(FrozenTally& tally) const {
+  return std::make_unique<FrozenSortedSet>(object_->structure<LargeSortedSet>(), tally);
+}
+
 SortedSet::Outcome SortedSet::set(const Key& member, double score) {
-  if (editor_.object().is_structure()) return editor_.structure<LargeSortedSet>().set(member, score);
-  return set_packed(member, score);
+  if (!editor_.object().is_structure()) return set_packed(member, score);
+  const Outcome outcome = editor_.structure<LargeSortedSet>().set(member, score);
+  editor_.note_edit_if(outcome != Outcome::kUnchanged);
+  return outcome;
 }
 
 SortedSet::Outcome SortedSet::set_packed(const Key& member, double score) {
@@ -284,7 +322,7 @@ SortedSet::Outcome SortedSet::set_packed(const Key& member, double score) {
 }
 
 bool SortedSet::remove(const Key& member) {
-  if (editor_.object().is_structure()) return editor_.structure<LargeSortedSet>().remove(member);
+  if (editor_.object().is_structure()) return editor_.note_edit_if(editor_.structure<LargeSortedSet>().remove(member));
   PackedScoreCursor at(editor_.object().payload());
   if (at.skip_to_member(member.name).at_end()) return false;
   editor_.splice(at.offset(), at.entry_size(), 0);
@@ -292,6 +330,8 @@ bool SortedSet::remove(const Key& member) {
 }
 
 void SortedSet::remove(RankRange ranks) {
+  if (ranks.empty()) return;
+  editor_.note_edit();
   if (editor_.object().is_structure()) {
     auto& large = editor_.structure<LargeSortedSet>();
     if (ranks.size() == large.size()) return editor_.assign(kType, Encoding::kPacked, Bytes());  // frees in slices

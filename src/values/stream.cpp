@@ -19,6 +19,7 @@ bool Stream::dispose(Budget& budget) {
 }
 
 void Stream::append(StreamId id, StreamFields fields, const PackingLimits& limits) {
+  tally_.count_edit();
   entries_.append(id, fields, limits);
   history_.last_id = id;
   if (history_.entries_added < INT64_MAX) ++history_.entries_added;
@@ -26,8 +27,15 @@ void Stream::append(StreamId id, StreamFields fields, const PackingLimits& limit
 
 bool Stream::erase(StreamId id) {
   if (!entries_.erase(id)) return false;
+  tally_.count_edit();
   history_.max_deleted_id = std::max(history_.max_deleted_id, id);
   return true;
+}
+
+size_t Stream::trim(const StreamTrim& trim) {
+  const size_t erased = entries_.trim(trim);
+  if (erased > 0) tally_.count_edit();
+  return erased;
 }
 
 const ConsumerGroup* Stream::find_group(Bytes name) const {
@@ -40,12 +48,14 @@ ConsumerGroup* Stream::find_group(Bytes name) {
 }
 
 ConsumerGroup& Stream::add_group(Bytes name, GroupPosition start) {
+  tally_.count_edit();
   auto group = std::make_unique<ConsumerGroup>(tally_, name, start);
   const Bytes own_name = group->name();
   return *groups_.emplace(own_name, std::move(group)).first->second;
 }
 
 std::unique_ptr<Disposable> Stream::remove_group(ConsumerGroup& group) {
+  tally_.count_edit();
   group.leave_stream();
   return std::move(groups_.extract(group.name()).mapped());
 }

@@ -132,7 +132,7 @@ bool StreamChunk::erase(StreamId target) {
     start = entry->end;
   }
   if (entry == nullptr || entry->id != target) return false;
-  if (--count_ == 0) return true;
+  --count_;
 
   char* out = const_cast<char*>(start);
   if (start == data_ + begin_) {

@@ -1,5 +1,8 @@
 #include "septet/values/stream_entries.h"
 
+#include "septet/base/check.h"
+#include "septet/values/frozen_stream.h"
+
 namespace septet {
 namespace {
 
@@ -18,6 +21,7 @@ class ChunkResizing {
 }  // namespace
 
 StreamEntries::~StreamEntries() {
+  SEPTET_CHECK(frozen_ == nullptr, "a frozen stream is freed");
   Budget all = Budget::unlimited();
   dispose(all);
 }
@@ -60,7 +64,8 @@ void StreamEntries::append(StreamId id, StreamFields fields, const PackingLimits
   const size_t most_bytes =
       limits.stream_bytes > 0 ? std::min<size_t>(limits.stream_bytes, kLargestChunk) : kLargestChunk;
   size_t room = 0;
-  if (size_++ > 0) {
+  if (frozen_ != nullptr) frozen_->note_append(id);
+  if (size_++ > 0 && !is_unread(chunks_.back())) {
     StreamChunk& tail = chunks_.back();
     const ChunkResizing resizing(tally_, tail);
     const bool is_full = limits.stream_entries > 0 && tail.appended() >= static_cast<size_t>(limits.stream_entries);
@@ -75,9 +80,15 @@ void StreamEntries::append(StreamId id, StreamFields fields, const PackingLimits
 bool StreamEntries::erase(StreamId id) {
   StreamChunk* chunk = chunks_.seek(id);
   if (chunk == nullptr) return false;
-  if (const ChunkResizing resizing(tally_, *chunk); !chunk->erase(id)) return false;
+  if (chunk->size() == 1) {
+    if (chunk->id != id) return false;
+    drop(*chunk);
+    return true;
+  }
+  make_writable(*chunk);
+  const ChunkResizing resizing(tally_, *chunk);
+  if (!chunk->erase(id)) return false;
   --size_;
-  if (chunk->size() == 0) drop(*chunk);
   return true;
 }
 
@@ -91,7 +102,8 @@ size_t StreamEntries::trim(const StreamTrim& trim) {
       drop(chunk);
       continue;
     }
-    if (!trim.is_approximate) {
+    if (!trim.is_approximate && (excess > 0 || chunk.first_id() < trim.min_id)) {
+      make_writable(chunk);
       const ChunkResizing resizing(tally_, chunk);
       size_ -= excess > 0 ? chunk.erase_front(excess, chunk.id) : chunk.erase_front(chunk.size(), trim.min_id);
     }
@@ -107,6 +119,8 @@ void StreamEntries::copy_from(const StreamEntries& other) {
   });
   size_ = other.size_;
 }
+
+FrozenValue* StreamEntries::frozen() const { return frozen_; }
 
 bool StreamEntries::dispose(Budget& budget) {
   for (; !chunks_.empty() && !budget.is_spent(); budget.spend(4)) drop(chunks_.back());
@@ -127,10 +141,24 @@ uint64_t StreamEntries::compact(uint64_t cursor, Budget& budget) {
   return is_done ? 0 : 1;
 }
 
+bool StreamEntries::is_unread(const StreamChunk& chunk) const {
+  return frozen_ != nullptr && frozen_->is_unread(chunk);
+}
+
+void StreamEntries::make_writable(StreamChunk& chunk) {
+  if (!is_unread(chunk)) return;
+  frozen_->keep_chunk(chunk);
+  chunk = chunk.clone();
+}
+
 void StreamEntries::drop(StreamChunk& chunk) {
   size_ -= chunk.size();
   tally_.change(chunk.capacity(), 0);
-  chunk.release();
+  if (is_unread(chunk)) {
+    frozen_->keep_chunk(chunk);
+  } else {
+    chunk.release();
+  }
   chunks_.erase(chunk.id);
 }
 

@@ -11,10 +11,14 @@ void String::set_integer(int64_t number) {
   packed_integer::write(editor_.assign(kType, Encoding::kInteger, size), size, number);
 }
 
-char* String::extend(size_t size) {
+void String::extend(size_t size) {
   const size_t old_size = make_raw();
   if (size > old_size) std::memset(editor_.splice(old_size, 0, size - old_size), 0, size - old_size);
-  return editor_.mutable_payload();
+}
+
+char* String::edit(size_t offset, size_t size) {
+  extend(offset + size);
+  return editor_.splice(offset, size, size) - offset;
 }
 
 size_t String::append(Bytes text) {

@@ -35,13 +35,6 @@ class SnapshotTest : public DiskTest {
   }
 
   bool has_pass() { return services().persistence.snapshots.is_running(); }
-
-  // As a script would: without the chance to wait.
-  void run_without_waiting(Bytes line) {
-    client_.client.set(Client::kUnderPersistence, false);
-    EXPECT_NE(run(line), kNothing);
-    client_.client.set(Client::kUnderPersistence, has_pass());
-  }
 };
 
 class SeededSnapshotTest : public SnapshotTest, public testing::WithParamInterface<int> {};
@@ -95,61 +88,36 @@ TEST_F(SnapshotTest, EachKeyIsSavedOnceWhileSegmentsSplitAndMerge) {
   EXPECT_EQ(first_difference(data(), restart().data()), "");
 }
 
-TEST_F(SnapshotTest, OnlyAWriterOfALargeValueWaitsForIt) {
+TEST_F(SnapshotTest, WritesToALargeValueGoOn) {
   fill_large_hash("large");
-  run("SET small old");
-  TestClient& writer = connect();
-  TestClient& transaction = connect();
-  run("BGSAVE");
-  EXPECT_EQ(writer.run("HSET large 1 new"), kNothing);
-  for (const Bytes line : {"SELECT 1", "MULTI", "SELECT 0", "HDEL large 2"}) transaction.run(line);
-  EXPECT_EQ(transaction.run("EXEC"), kNothing);
-  work(100);
-  EXPECT_EQ(run("SET small new"), kOk);
-  EXPECT_EQ(run("HGET large 1"), "the value of a field");
-  EXPECT_EQ(run("COPY large copy"), ":1");
-  EXPECT_EQ(writer.read(), kNothing);
-
-  finish_saving();
-  EXPECT_EQ(writer.read(), ":0");
-  EXPECT_EQ(transaction.read(), "[+OK, :1]");
-  RestartedServer saved = restart();
-  EXPECT_EQ(saved.run("HMGET large 1 2"), "[the value of a field, the value of a field]");
-  EXPECT_EQ(saved.run("MGET small copy"), "[old, $-1]");
-}
-
-TEST_F(SnapshotTest, GroupReaderWaitsForALargeStream) {
-  for (int id = 1; id <= 1000; ++id) run_words({"XADD", "s", std::to_string(id), "f", std::string(200, 'v')});
-  run("XGROUP CREATE s g 0");
-  run("XREADGROUP GROUP g c COUNT 999 STREAMS s >");
-  TestClient& reader = connect();
-  run("BGSAVE");
-  EXPECT_EQ(reader.run("XREADGROUP GROUP g c STREAMS s >"), kNothing);
-  EXPECT_EQ(run("XLEN s"), ":1000");
-
-  finish_saving();
-  EXPECT_TRUE(reader.read().starts_with("[[s, [[1000-0"));
-  EXPECT_EQ(restart().run("XPENDING s g"), "[:999, 1-0, 999-0, [[c, 999]]]");
-}
-
-TEST_F(SnapshotTest, WriteThatCannotWaitHasALargeValueSavedFirst) {
-  fill_large_hash("first");
-  fill_large_hash("second");
   run_words({"SET", "string", std::string(500'000, 'x')});
   const auto expected = data();
   run("BGSAVE");
+  EXPECT_EQ(run("HSET large 1 new"), ":0");
   work(100);
-  for (const Bytes line : {"SETRANGE string 400000 y", "HSET second 1 new", "PEXPIRE first 100", "DEL string"}) {
-    run_without_waiting(line);
-  }
+  for (const Bytes line : {"MULTI", "HDEL large 2", "SETRANGE string 400000 y", "PEXPIRE large 100"}) run(line);
+  EXPECT_EQ(run("EXEC"), "[:1, :500000, :1]");
+  EXPECT_EQ(run("HMGET large 1 2"), "[new, $-1]");
+  EXPECT_EQ(run("DEL string"), ":1");
+  ASSERT_TRUE(has_pass());
   finish_saving();
   EXPECT_EQ(first_difference(expected, restart().data()), "");
+}
+
+TEST_F(SnapshotTest, GroupReaderOfALargeStreamGoesOn) {
+  for (int id = 1; id <= 1000; ++id) run_words({"XADD", "s", std::to_string(id), "f", std::string(200, 'v')});
+  run("XGROUP CREATE s g 0");
+  run("XREADGROUP GROUP g c COUNT 999 STREAMS s >");
+  run("BGSAVE");
+  EXPECT_TRUE(run("XREADGROUP GROUP g c STREAMS s >").starts_with("[[s, [[1000-0"));
+  finish_saving();
+  EXPECT_EQ(restart().run("XPENDING s g"), "[:999, 1-0, 999-0, [[c, 999]]]");
 }
 
 TEST_F(SnapshotTest, LargeStringIsSavedWithTheDeadlineThatItHad) {
   for (const char* key : {"a", "b", "c"}) run_words({"SET", key, std::string(500'000, 'x'), "EX", "100"});
   run("BGSAVE");
-  for (const Bytes line : {"PERSIST a", "EXPIRE b 5", "SET c small"}) run_without_waiting(line);
+  for (const Bytes line : {"PERSIST a", "EXPIRE b 5", "SET c small"}) run(line);
   finish_saving();
   RestartedServer restarted = restart();
   for (const Bytes line : {"TTL a", "TTL b", "TTL c"}) EXPECT_EQ(restarted.run(line), ":100") << line;
@@ -240,11 +208,10 @@ TEST_F(SnapshotTest, CancelKeepsTheEarlierFileAndTheNextSaveIsWhole) {
   TestClient& writer = connect();
   run("BGSAVE");
   work(500);
-  EXPECT_EQ(writer.run("HSET large 1 new"), kNothing);
+  EXPECT_EQ(writer.run("HSET large 1 new"), ":0");
   EXPECT_EQ(run("BGSAVE CANCEL"), "+Background saving cancelled");
   EXPECT_EQ(info("rdb_bgsave_in_progress"), "0");
   finish_saving();
-  EXPECT_EQ(writer.read(), ":0");
   EXPECT_EQ(info("rdb_last_bgsave_status"), "ok");
   EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
   EXPECT_EQ(folder_.read("dump.rdb"), earlier);
@@ -259,7 +226,7 @@ TEST_F(SnapshotTest, CancelKeepsTheEarlierFileAndTheNextSaveIsWhole) {
 
 TEST_F(SnapshotTest, WritersWaitForASlowDiskAndMemoryStaysBounded) {
   constexpr int kKeys = 600;
-  run("CONFIG SET rdbcompression no");
+  run("CONFIG SET rdbcompression no snapshot-buffer-min-size 4mb snapshot-buffer-percentage 0");
   fill_strings("key", kKeys, 50'000);
   disk_.hanging = Step::kWrite;
   run("BGSAVE");

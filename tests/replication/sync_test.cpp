@@ -300,6 +300,7 @@ TEST_F(StuckReplicaTest, NorDoesASaveByRule) {
 }
 
 TEST_F(StuckReplicaTest, WithNoDiskItIsDroppedOnceAWriterWaits) {
+  primary_.run("CONFIG SET snapshot-buffer-min-size 4mb snapshot-buffer-percentage 0");
   primary_.disk.failing = FaultyFiles::Step::kCreate;
   const Client& stuck = wire().at_primary.client;
   for (int key = 0; write(key, 'b') == kOk; ++key) ASSERT_LT(key, kKeys);

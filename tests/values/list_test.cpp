@@ -221,7 +221,7 @@ TEST_F(ListValueTest, IsDisposedOfInSlices) {
   list().push(ListEnd::kRight, std::string(8 * kMiB, 'x'));
   const auto copy = builder_.object().structure().clone();
   int slices = 1;
-  for (Budget budget = Budget::of_steps(64); !copy->dispose(budget); budget = Budget::of_steps(64)) ++slices;
+  for (Budget budget = Budget::of_steps(4); !copy->dispose(budget); budget = Budget::of_steps(4)) ++slices;
   EXPECT_GT(slices, 20);
   EXPECT_EQ(copy->bytes(), sizeof(ChunkedList));
 }

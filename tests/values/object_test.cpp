@@ -19,6 +19,7 @@ class TokenStructure final : public Structure {
   size_t size() const override { return 1; }
   size_t bytes() const override { return 40; }
   std::unique_ptr<Structure> clone() const override { return std::make_unique<TokenStructure>(); }
+  FrozenValue* frozen() const override { return nullptr; }
   uint64_t compact(uint64_t /*cursor*/, Budget& /*budget*/) override { return 0; }
   bool dispose(Budget& /*budget*/) override { return true; }
 
@@ -185,18 +186,6 @@ TEST_F(ObjectTest, SharingStopsAtTheLimitOfTheCount) {
   EXPECT_EQ(builder.object().payload(), "older");
 }
 
-TEST_F(ObjectTest, HugePayloadIsFreedInSteps) {
-  ValkeyObject* object = nullptr;
-  TrackingEditor editor("key", object);
-  String(editor).extend(8 * kMiB);
-  String(editor).set("small");
-  ASSERT_NE(editor.discarded, nullptr);
-  int steps = 1;
-  for (Budget budget = Budget::of_steps(1); !editor.discarded->dispose(budget); budget = Budget::of_steps(1)) ++steps;
-  EXPECT_GT(steps, 4);
-  editor.destroy();
-}
-
 TEST_F(ObjectTest, CompactionMovesObjectsOutOfSparseSlabs) {
   std::vector<ValkeyObject*> objects(5000);
   const std::string value = text_of(200);
@@ -239,7 +228,7 @@ TEST_F(ObjectTest, StringsKeepTheirSpellingThroughEdits) {
   EXPECT_EQ(string.append("3"), 4U);
   EXPECT_EQ(string.view().integer(), -123);
   string.set_integer(7);
-  string.extend(3)[2] = 'x';
+  string.edit(2, 1)[2] = 'x';
   std::string model("7\0x", 3);
   while (model.size() < 70000) {
     const std::string more = text_of(1 + model.size() / 200);

@@ -47,8 +47,8 @@ class Persistence {
 
   // For Client::kUnderPersistence: why the command may not run, if it may not.
   std::optional<std::string> find_objection(const Client& client, const CommandEntry& command, Words words) const;
-  // Likewise, just before it would run. True if it has been postponed: see Snapshots::should_wait.
-  bool postpone_if_owed(Client& client, const CommandEntry& command, Words words);
+  // Likewise, just before it would run. True if it has been postponed, since it would add to a full snapshot.
+  bool postpone_for_snapshot(Client& client, const CommandEntry& command, Words words);
   // Sets that flag as the present state asks, and lets the postponed try again.
   void review_clients();
 
@@ -78,7 +78,7 @@ class Persistence {
   std::unique_ptr<LoadJob> open_dump(RdbLoadOptions options);
   void drop_data();
   void disown_stream();
-  bool writes_owed_key(Database& db, const CommandEntry& command, Words words);
+  bool adds_to_snapshot(Database& db, const CommandEntry& command, Words words) const;
 
   void follow_aof_settings();
   // Null if there is none.

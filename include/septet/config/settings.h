@@ -104,6 +104,8 @@ struct Settings {
   ReplicationSettings replication;
 
   // Data
+  bool has_purging_thread = true;
+  bool refuses_huge_pages = true;
   KeyspaceOptions keyspace;
 };
 

@@ -32,6 +32,9 @@ struct SnapshotSettings {
   bool has_checksum = true;
   bool failure_stops_writes = true;
   bool syncs_as_it_goes = true;
+  // What writes may make a snapshot hold, before writers wait: the larger of these.
+  int64_t buffer_percent = 25;
+  int64_t buffer_floor_bytes = 64 * kMiB;
   ShutdownOptions on_sigint;
   ShutdownOptions on_sigterm;
 };

@@ -9,6 +9,8 @@
 
 namespace septet {
 
+class WriteHandle;
+
 constexpr Millis kNever = INT64_MAX;
 
 // How long the slices of some background work have taken.
@@ -39,13 +41,11 @@ struct KeyspaceStats {
   SliceTimes field_slices;  // those that expired a field
 };
 
-// Takes the objects that a running snapshot is owed. `db` is the database that one was in at the start.
+// Takes each object that a running snapshot has yet to save, just before its first change.
 class SnapshotSink {
  public:
-  // Just before the object's first change.
+  // `db` is the database that the object was in at the start. The object may change as soon as this returns.
   virtual void save(int db, const ValkeyObject& object) = 0;
-  // If the object is too large to save at once, shares it, saves it soon, and returns true. It stays owed.
-  virtual bool save_later(int db, const ValkeyObject& object) = 0;
 
  protected:
   ~SnapshotSink() = default;
@@ -58,18 +58,17 @@ struct KeyspaceCommon {
 
   void expect_deadline(Millis deadline) { next_deadline = std::min(next_deadline, deadline); }
 
-  bool is_owed(const ValkeyObject& object) const {
+  bool is_unsaved(const ValkeyObject& object) const {
     return snapshot != nullptr && object.snapshot_mark() != snapshot_mark;
   }
-  // Hands the object to a running snapshot, if that is still owed it.
-  void settle(const KeyTables& tables, ValkeyObject& object) const {
-    if (!is_owed(object)) return;
-    snapshot->save(tables.saved_as, object);
+  void mark_saved(ValkeyObject& object) {
     object.set_snapshot_mark(snapshot_mark);
+    --unsaved_count;
   }
-  // Whether a change that can be put off should be: it would have a snapshot save a large value at once.
-  bool is_frozen(const KeyTables& tables, const ValkeyObject& object) const {
-    return is_owed(object) && snapshot->save_later(tables.saved_as, object);
+  void save_before_change(const KeyTables& tables, ValkeyObject& object) {
+    if (!is_unsaved(object)) return;
+    snapshot->save(tables.saved_as, object);
+    mark_saved(object);
   }
 
   const Clock& clock;
@@ -87,8 +86,11 @@ struct KeyspaceCommon {
   bool is_replaying = false;
 
   SnapshotSink* snapshot = nullptr;
-  bool snapshot_holds_expiry = false;
-  bool snapshot_mark = false;  // on the objects that no snapshot is owed
+  size_t unsaved_count = 0;
+  bool is_snapshot_full = false;
+  bool snapshot_mark = false;  // on the objects that no snapshot has yet to save
+
+  WriteHandle* open_handles = nullptr;  // a list, kept only for debug checks
 };
 
 }  // namespace septet

@@ -67,7 +67,7 @@ class Database {
   // See BlockTable::reserve.
   void reserve(size_t keys) { tables_.keys.reserve(keys); }
 
-  // Deletes a key that expires or is evicted. A large value is left to a snapshot that is owed it.
+  // Deletes a key that expires or is evicted.
   void drop(const Key& key, ValkeyObject* object, Event event);
 
   // Null if there is none. Valid until the next write.

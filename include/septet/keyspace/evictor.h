@@ -23,7 +23,12 @@ class Evictor {
   // What make_room() would fail on, without evicting.
   bool is_full() const { return options_.max_memory != 0 && counted() > limit() && !can_free(); }
 
-  bool has_backlog() const { return options_.max_memory != 0 && counted() > limit() && can_free(); }
+  // Whether a write that needs memory may cost other keys.
+  bool may_evict() const { return options_.max_memory != 0 && options_.eviction_policy != EvictionPolicy::kNoEviction; }
+
+  bool has_backlog() const {
+    return options_.max_memory != 0 && !keyspace_.is_background_deletion_held() && counted() > limit() && can_free();
+  }
   void run(Budget& budget);
 
  private:

@@ -19,6 +19,7 @@ class ExpiringHashes {
   };
 
   size_t size() const { return size_; }
+  size_t bytes() const { return index_.bytes(); }
   // Whether any of them is a Type::kHash.
   bool has_plain_hash() const { return plain_count_ != 0; }
 

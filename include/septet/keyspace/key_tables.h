@@ -20,6 +20,8 @@ class KeyTables final : public Disposable {
 
   void swap(KeyTables& other) noexcept;
   bool dispose(Budget& budget) override;
+  // All that they have allocated, in constant time.
+  size_t bytes() const { return object_bytes + keys.stats().bytes + deadlines.bytes() + hashes.bytes(); }
 
   void add_deadline(ValkeyObject* object) {
     deadlines.insert(object);
@@ -34,13 +36,11 @@ class KeyTables final : public Disposable {
   DeadlineIndex<ExpiringElement<ValkeyObject>> deadlines;
   __int128_t deadline_sum = 0;
   ExpiringHashes hashes;
-  int saved_as = -1;  // their database when the running snapshot began, for as long as that may be owed a key
+  size_t object_bytes = 0;  // with their values, as of the last write handle that closed
+  int saved_as = -1;        // their database when the running snapshot began, until that has saved all their keys
 
  private:
   std::vector<std::unique_ptr<Disposable>> large_values_;  // met while disposing
 };
-
-// Drops a reference to an object that is in no table. A large value that it leaves is added to `large_values`.
-void scrap_object(ValkeyObject* object, std::vector<std::unique_ptr<Disposable>>& large_values);
 
 }  // namespace septet

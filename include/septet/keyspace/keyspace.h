@@ -34,7 +34,7 @@ class Keyspace {
 
   // Nothing falls due before this. kNever while nothing can.
   Millis next_deadline() const {
-    const bool is_held = common_.deletion_suspended || common_.snapshot_holds_expiry || common_.is_replaying;
+    const bool is_held = common_.deletion_suspended || common_.is_snapshot_full || common_.is_replaying;
     return common_.active_expiry && !is_held ? common_.next_deadline : kNever;
   }
   void expire_due(Budget& budget);
@@ -68,19 +68,21 @@ class Keyspace {
     KeyspaceCommon& common_;
   };
 
-  // From here on `sink` is owed every object that now exists, and gets each just before it changes.
+  // From here on every object that now exists is unsaved, and `sink` gets it just before it changes.
   // The caller saves and marks all the others before it calls end_snapshot().
   void begin_snapshot(SnapshotSink& sink);
   void end_snapshot();
-  bool is_owed(const ValkeyObject& object) const { return common_.is_owed(object); }
-  void mark_saved(ValkeyObject& object) const { object.set_snapshot_mark(common_.snapshot_mark); }
-  // Marks an object that the sink has shared, and drops the reference, which may be the last.
-  void release_saved(SharedObject object);
+  bool is_unsaved(const ValkeyObject& object) const { return common_.is_unsaved(object); }
+  void mark_saved(ValkeyObject& object) { common_.mark_saved(object); }
+  size_t unsaved_count() const { return common_.unsaved_count; }
   // The tables that a database had at the start, whatever SWAPDB or FLUSHDB did since, until finish_saving().
   const KeyTables* tables_to_save(size_t index) const { return tables_to_save_[index].tables; }
   void finish_saving(size_t index);
-  // While the sink is behind, background expiry waits, since it would give it more.
-  void hold_expiry(bool on) { common_.snapshot_holds_expiry = on; }
+  // The memory of the flushed tables that are yet to be saved.
+  size_t flushed_bytes() const { return flushed_bytes_; }
+  // While the sink is full, background expiry and eviction wait, since they would give it more.
+  void hold_background_deletion(bool on) { common_.is_snapshot_full = on; }
+  bool is_background_deletion_held() const { return common_.is_snapshot_full; }
 
  private:
   static constexpr Millis kToleratedLag = 20;
@@ -96,6 +98,7 @@ class Keyspace {
     suspensions_ = on ? suspensions_ | cause : suspensions_ & ~cause;
     common_.deletion_suspended = suspensions_ != 0;
   }
+  void check_tables_may_move() const;
   void detach(Database& db);
   void follow_for_snapshot(KeyTables& tables);
   void pay_share(size_t commands);
@@ -105,6 +108,7 @@ class Keyspace {
   size_t next_to_expire_ = 0;
   uint8_t suspensions_ = 0;
   std::vector<TablesToSave> tables_to_save_;
+  size_t flushed_bytes_ = 0;
 };
 
 }  // namespace septet

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "septet/base/check.h"
 #include "septet/base/hash.h"
 #include "septet/keyspace/event.h"
 
@@ -47,6 +48,7 @@ class Observers {
   template <typename Tell>
   void each(Tell tell) const {
     if (listening_ == 0) return;
+    const Notifying notifying(*this);
     for (KeyspaceObserver* observer : all_) {
       if (observer->listening_) tell(*observer);
     }
@@ -55,14 +57,26 @@ class Observers {
   // Also those that do not listen.
   template <typename Tell>
   void all(Tell tell) const {
+    const Notifying notifying(*this);
     for (KeyspaceObserver* observer : all_) tell(*observer);
   }
+
+  // Known only with debug checks.
+  bool is_notifying() const { return depth_ != 0; }
 
  private:
   friend KeyspaceObserver;
 
+  struct Notifying {
+    explicit Notifying(const Observers& all) : depth(all.depth_) { depth += kHasDebugChecks ? 1 : 0; }
+    ~Notifying() { depth -= kHasDebugChecks ? 1 : 0; }
+
+    int& depth;
+  };
+
   std::vector<KeyspaceObserver*> all_;
   int listening_ = 0;
+  mutable int depth_ = 0;
 };
 
 }  // namespace septet

@@ -21,7 +21,9 @@ class Writer<Stream> : public WriteHandle {
   // Database::write<Stream> makes one.
   Writer(Database& db, const Key& key, ValkeyObject* object, bool /*create*/) : WriteHandle(db, key, object) {
     if (object != nullptr && object->type() != Type::kStream) refuse(errors::kWrongType);
+    if (kHasDebugChecks && exists()) edits_at_start_ = structure<Stream>().edit_count();
   }
+  ~Writer() { note_edit_if(kHasDebugChecks && exists() && structure<Stream>().edit_count() != edits_at_start_); }
 
   // The key is missing. Call it only once nothing can be refused, since an empty stream stays.
   void create() { assign(Type::kStream, std::make_unique<Stream>()); }
@@ -32,6 +34,9 @@ class Writer<Stream> : public WriteHandle {
 
   void changed(Bytes event, uint64_t count = 1) { WriteHandle::changed({kStreamEvent, event}, count); }
   using WriteHandle::packing_limits;
+
+ private:
+  uint32_t edits_at_start_ = 0;
 };
 
 using StreamWriter = Writer<Stream>;

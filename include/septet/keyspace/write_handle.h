@@ -11,7 +11,7 @@ namespace septet {
 class Database;
 
 // The one door for writes: every change to a key, by a command, expiry or eviction, is made through
-// one of these. It gives a running snapshot its due, keeps the table and the deadline indexes right
+// one of these. It lets a running snapshot save the key first, keeps the table and the deadline indexes right
 // when the object moves, and deletes a collection that is left empty. Whoever makes a real change
 // calls changed(), which tells every observer. Several may be open at once, but never on one key.
 class WriteHandle : public ObjectEditor {
@@ -53,6 +53,8 @@ class WriteHandle : public ObjectEditor {
  private:
   void moved(ValkeyObject* from, ValkeyObject* to) final;
   void discard(std::unique_ptr<Disposable> value) final;
+  void check_opening(Listing listing);
+  void check_closing();
   void unlink();
   void list_hash();
   void unlist_hash(const ValkeyObject* hash);
@@ -60,7 +62,13 @@ class WriteHandle : public ObjectEditor {
   Database& db_;
   Key key_;
   Millis listed_under_ = kNoDeadline;  // among the expiring hashes
-  bool is_announced_;                  // observers know that the key exists
+  size_t bytes_at_start_ = 0;
+  bool is_key_known_;  // observers know that the key exists
+
+  // For debug checks.
+  bool was_announced_ = false;
+  bool must_be_alone_ = false;
+  WriteHandle* next_open_ = nullptr;
 };
 
 // A write handle on a key of one type, which `->` reaches. Refuses a key of another type.
@@ -73,6 +81,7 @@ class Writer : public WriteHandle {
       if (object->type() != T::kType) refuse(errors::kWrongType);
     } else if (create && T::kType != Type::kString) {
       assign(T::kType, Encoding::kPacked, Bytes());
+      was_edited_ = false;
     }
   }
 

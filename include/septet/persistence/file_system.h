@@ -22,6 +22,8 @@ class File {
   virtual std::error_code sync() = 0;
   // A hint: starts writing out what is cached, so that a later sync() has little left to do.
   virtual void start_sync() {}
+  // A hint: what has reached the disk will not be read soon, so the page cache need not keep it.
+  virtual void drop_from_cache() {}
   virtual std::error_code truncate(uint64_t size) = 0;
   virtual uint64_t size() const = 0;
   // What the destructor does, for when that may be slow: the last close of a deleted file frees its blocks.

@@ -12,7 +12,7 @@
 //   entry    | type | key: string | value |          after the opcodes for its deadline and use
 //   payload  | type | value | version: 2 B | CRC64: 8 B |          of DUMP and RESTORE
 //
-// A new type of value takes a case in rdb_value_writer.cpp and one in rdb_value_loader.cpp.
+// A new type of value takes a case in rdb_value_writer.cpp, rdb_large_value_writer.cpp and rdb_value_loader.cpp.
 namespace septet::rdb {
 
 static_assert(std::endian::native == std::endian::little, "fixed-size numbers are copied as they are");
@@ -84,6 +84,9 @@ enum LengthMark : uint8_t {
   kInteger32 = 0xc2,
   kCompressed = 0xc3,
 };
+
+// What a node of kListOfListpacks holds.
+enum ListNode : uint8_t { kOneElementNode = 1, kListpackNode = 2 };
 
 // Each item of a module's value starts with one of these.
 enum ModuleItem : uint8_t { kModuleEnd = 0, kModuleUnsigned = 2, kModuleString = 5 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "septet/memory/buffer.h"
+#include "septet/memory/shared_bytes.h"
 #include "septet/persistence/rdb_format.h"
 
 namespace septet {
@@ -75,6 +76,7 @@ class RdbReader {
   uint64_t window_offset_ = 0;
   uint64_t checksum_ = 0;  // of all before the window
   Buffer decoded_;
+  SharedBytes long_decoded_;  // a string takes it over without a copy
 };
 
 }  // namespace septet

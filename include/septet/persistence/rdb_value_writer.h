@@ -1,39 +1,36 @@
 #pragma once
 
+#include "septet/persistence/rdb_format.h"
 #include "septet/persistence/rdb_writer.h"
+#include "septet/values/field_record.h"
+#include "septet/values/list_entry.h"
 #include "septet/values/object.h"
 
+// Values in RDB. Lists and small collections take Redis's packed forms, since those are compressed as a whole. Small
+// sets of text cannot: their packed form needs RDB 11, which Redis 7.0 does not load.
 namespace septet {
 
-class RdbStreamWriter;
-
 rdb::ValueType rdb_type_of(const ValkeyObject& object);
+// All at once. RdbLargeValueWriter does it in steps, from the parts that follow.
+void write_rdb_value(RdbWriter& out, const ValkeyObject& object);
 
-// Writes one value in steps, each of a few elements or a piece of a string. The value may not change
-// between them. Collections take RDB's plain forms, which every loader packs in its own way.
-class RdbValueWriter {
+// A list is a count of nodes, and then those.
+void write_list_node(RdbWriter& out, ListRun run);
+// A sorted set is a count of members, and then those.
+void write_scored_member(RdbWriter& out, Bytes member, double score);
+
+// Writes a hash of either type field by field.
+class RdbFieldWriter {
  public:
-  explicit RdbValueWriter(const ValkeyObject& object);
-  ~RdbValueWriter();
+  // Writes all that precedes the fields.
+  RdbFieldWriter(RdbWriter& out, const ValkeyObject& hash);
 
-  // True once the value is complete.
-  bool step(RdbWriter& out);
-
-  // All at once, which also lets a long string be compressed.
-  static void write_whole(RdbWriter& out, const ValkeyObject& object);
+  void write(RdbWriter& out, const Field& field) const;
+  void finish(RdbWriter& out) const;
 
  private:
-  size_t elements_per_step() const;
-  bool step_string(RdbWriter& out);
-  bool step_list(RdbWriter& out);
-  bool step_set(RdbWriter& out);
-  bool step_sorted_set(RdbWriter& out);
-  bool step_hash(RdbWriter& out);
-  bool step_exhash(RdbWriter& out);
-
-  const ValkeyObject& object_;
-  uint64_t cursor_ = 0;  // 0 before the first step and after the last
-  std::unique_ptr<RdbStreamWriter> stream_;
+  bool has_versions_;
+  Millis earliest_;
 };
 
 }  // namespace septet

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <vector>
+
 #include "septet/memory/buffer.h"
+#include "septet/persistence/lzf_compressor.h"
 #include "septet/persistence/rdb_format.h"
 
 namespace septet {
@@ -8,10 +11,24 @@ namespace septet {
 // Appends RDB's lengths, strings and numbers to a buffer.
 class RdbWriter {
  public:
+  // A string that was left out, and where in the buffer it belongs.
+  struct LongString {
+    size_t offset;
+    Bytes text;
+  };
+
+  static constexpr size_t kLongestAtOnce = 16 * kKiB;
+
   explicit RdbWriter(bool compresses) : compresses_(compresses) {}
 
   Buffer& buffer() { return buffer_; }
   const Buffer& buffer() const { return buffer_; }
+  // Room to build a packed form in.
+  Buffer& scratch() { return scratch_; }
+  // Null if compression is off.
+  LzfCompressor* compressor() { return compresses_ ? &compressor_ : nullptr; }
+  // While there is a list, strings above kLongestAtOnce are added to it and not written.
+  void set_aside_long_strings(std::vector<LongString>* list) { long_strings_ = list; }
 
   void header(int version);
   // The code of a library.
@@ -32,17 +49,18 @@ class RdbWriter {
 
   // As an integer or compressed, where that is shorter.
   void string(Bytes text) {
-    if (text.size() <= kLongestInteger ? try_integer(text) : wants_to_compress(text) && try_compressed(text)) return;
-    plain_string(text);
+    if (text.size() > kLongestInteger || !try_integer(text)) write_text(text, LzfCompressor::Kind::kText);
   }
-  void plain_string(Bytes text) {
-    buffer_.set_end(copy_bytes(put_length(buffer_.make_room(kLongestLength + text.size()), text.size()), text));
+  // As string(). How well keys compress says nothing about values, so they are judged apart.
+  void key(Bytes name) {
+    if (name.size() > kLongestInteger || !try_integer(name)) write_text(name, LzfCompressor::Kind::kKey);
   }
+  // A listpack or an intset, as a string.
+  void packed(Bytes bytes) { write_text(bytes, LzfCompressor::Kind::kListpack); }
 
  private:
   static constexpr size_t kLongestLength = 9;
   static constexpr size_t kLongestInteger = 11;
-  static constexpr size_t kShortestCompressed = 32;
 
   static char* put_length(char* out, uint64_t value) {
     if (value >= 1 << 14) return put_long_length(out, value);
@@ -52,20 +70,20 @@ class RdbWriter {
   }
   static char* put_long_length(char* out, uint64_t value);
 
-  bool wants_to_compress(Bytes text) {
-    if (text.size() < kShortestCompressed || !compresses_) return false;
-    if (strings_to_skip_ == 0) return true;
-    --strings_to_skip_;
-    return false;
+  void write_text(Bytes text, LzfCompressor::Kind kind) {
+    if (text.size() > kLongestAtOnce && long_strings_ != nullptr)
+      return long_strings_->push_back({buffer_.size(), text});
+    if (compresses_ && compressor_.wants(text.size(), kind) && try_compressed(text, kind)) return;
+    buffer_.set_end(copy_bytes(put_length(buffer_.make_room(kLongestLength + text.size()), text.size()), text));
   }
   bool try_integer(Bytes text);
-  bool try_compressed(Bytes text);
+  bool try_compressed(Bytes text, LzfCompressor::Kind kind);
 
   Buffer buffer_;
+  Buffer scratch_;
   bool compresses_;
-  // Each failure to compress in a row doubles the number of strings that are not even tried.
-  uint32_t strings_to_skip_ = 0;
-  uint32_t last_skip_ = 0;
+  LzfCompressor compressor_;
+  std::vector<LongString>* long_strings_ = nullptr;
 };
 
 }  // namespace septet

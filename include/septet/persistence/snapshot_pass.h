@@ -1,17 +1,21 @@
 #pragma once
 
 #include <deque>
-#include <optional>
+#include <string>
+#include <vector>
 
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb_value_writer.h"
+#include "septet/persistence/rdb_large_value_writer.h"
+#include "septet/persistence/rdb_writer.h"
 #include "septet/persistence/snapshots.h"
 
 namespace septet {
 
-// Writes the keyspace as it was at construction. A walker takes the objects that are owed in scan order,
-// and the write handle hands over any that a write reaches sooner. A large value is written across slices,
-// and stays owed until it is complete; other entries meanwhile go to a side buffer.
+// Writes the keyspace as it was at construction, and never blocks a change to it.
+//
+// A walker saves the keys in scan order. A write to a key that the walker has not reached saves that key first. To
+// save a small value is to encode it. To save a large one is to freeze it, and queue it to be written across slices.
+// An RDB entry cannot be interrupted, so small entries that come in the middle of a large one wait in the side output.
 class SnapshotPass final : SnapshotSink {
  public:
   SnapshotPass(Keyspace& keyspace, const Settings& settings, SnapshotTarget& target,
@@ -20,80 +24,91 @@ class SnapshotPass final : SnapshotSink {
   SnapshotPass& operator=(const SnapshotPass&) = delete;
   ~SnapshotPass();
 
-  // True once nothing is owed.
+  // One slice. True once every key has been written.
   bool run(Budget& budget);
-  // Blocks on the target where it must.
+  // Writes every key now, and blocks while the target is behind.
   void run_to_end();
-  // Writes the RDB's end. Nothing is owed.
+  // Writes the end of the RDB, once every key has been written.
   void end();
-  // From here on the walker only marks objects.
+  // The target hears no more. The walker must still visit each key, to leave it marked as saved.
   void cancel();
-
-  // See Snapshots::should_wait.
-  bool should_wait(Database& db, const Key& key);
-  // Whether any writer that was told to wait may now go on. Forgets them if so.
-  bool take_relief() { return std::exchange(has_relief_, false) && std::exchange(has_waiters_, false); }
-  bool has_waiters() const { return has_waiters_; }
 
   // Null once cancelled.
   const SnapshotTarget* target() const { return target_; }
   // Whether the last slice ended because the target was behind.
   bool is_stalled() const { return is_stalled_; }
+  // Whether writes have made it hold as much as the settings allow. Those that would add to it should then wait.
+  bool is_full() const { return is_full_; }
+  bool is_half_full() const { return is_half_full_; }
+  // The memory that would be free without this pass, apart from the target's and that of flushed databases.
   size_t held_bytes() const;
   uint64_t total_keys() const { return total_keys_; }
   uint64_t saved_keys() const { return saved_keys_; }
 
  private:
-  // A run of entries, and the database that its last one was in.
-  struct Stream {
-    explicit Stream(bool compresses) : out(compresses) {}
+  // Encoded entries, and the database that the last one was in.
+  struct Entries {
+    explicit Entries(bool compresses) : out(compresses) {}
+    void select(int index);
 
     RdbWriter out;
     int db = -1;
   };
 
   struct LargeValue {
+    size_t record_bytes() const { return sizeof(LargeValue) + head.capacity(); }
+
     int db;
-    SharedObject object;
-    size_t bytes;
-    Millis deadline;  // a change copies a shared payload, but sets the deadline in place
+    Buffer head;  // the entry, up to where `writer` goes on
+    RdbLargeValueWriter writer;
   };
 
-  void save(int db, const ValkeyObject& object) override;
-  bool save_later(int db, const ValkeyObject& object) override;
+  // Where the output stands:  kBetweenEntries -> kInLargeValue -> kSendingSide -> kBetweenEntries
+  enum class Stage { kBetweenEntries, kInLargeValue, kSendingSide };
 
+  void save(int db, const ValkeyObject& object) override;
   void write_head(const std::vector<std::string>& functions);
-  void write_entry_head(Stream& stream, int db, const ValkeyObject& object, Millis deadline);
-  void write_entry(int db, const ValkeyObject& object);
-  bool is_queued(const ValkeyObject& object) const;
+  void write_entry_head(RdbWriter& out, const ValkeyObject& object);
+  void save_object(int db, const ValkeyObject& object);
+  void freeze(int db, const ValkeyObject& object);
+
+  bool is_done() const;
+  void step(Budget& budget);
   void walk(Budget& budget);
   void write_large_value(Budget& budget);
-  void write_large_value_now();
   void drop_large_value();
+  void send_side(Budget& budget);
+
   void send(Buffer& chunk);
   void make_room(size_t bytes);
-  void wait_while_above(size_t backlog);
-  void review_congestion();
+  void make_side_room(size_t bytes);
+  void review_memory();
 
   Keyspace& keyspace_;
+  const SnapshotSettings& settings_;
   SnapshotTarget* target_;
   const bool has_checksum_;
+  const size_t memory_at_start_;
   uint64_t checksum_ = 0;
-  Stream main_;
-  Stream side_;
+
+  Stage stage_ = Stage::kBetweenEntries;
+  Entries main_;
+  Entries side_;
+  std::deque<Buffer> side_chunks_;  // what has filled the side's buffer, oldest first
+  size_t side_chunk_bytes_ = 0;
+
+  FrozenTally frozen_;
+  std::deque<LargeValue> large_values_;
+  size_t large_record_bytes_ = 0;
 
   size_t db_ = 0;
   uint64_t cursor_ = 0;
   bool is_db_walked_ = false;
   std::vector<ValkeyObject*> batch_;
 
-  std::deque<LargeValue> large_values_;
-  std::optional<RdbValueWriter> large_writer_;  // of the first, once its entry has begun
-
   bool is_stalled_ = false;
-  bool is_congested_ = false;
-  bool has_waiters_ = false;
-  bool has_relief_ = false;
+  bool is_full_ = false;
+  bool is_half_full_ = false;
   uint64_t total_keys_ = 0;
   uint64_t saved_keys_ = 0;
 };

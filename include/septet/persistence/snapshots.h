@@ -13,10 +13,8 @@
 
 namespace septet {
 
-class Database;
 class Keyspace;
 class SnapshotPass;
-struct Key;
 struct Settings;
 
 // Where the RDB of one pass goes. Its functions may be called in the middle of a command, so they must not
@@ -31,7 +29,7 @@ class SnapshotTarget {
   virtual void write(Buffer& chunk) = 0;
   // Bytes that it has taken and still holds. From kBacklogThatStalls on, the walker waits.
   virtual size_t backlog() = 0;
-  // Blocks until the backlog has shrunk, and returns false if it cannot. For output that cannot be put off.
+  // Blocks until the backlog has shrunk, and returns false if it cannot. For complete().
   virtual bool wait() { return false; }
   // After the last write. The target is then no longer in use.
   virtual void end() = 0;
@@ -49,13 +47,13 @@ void write_keyless_snapshot(SnapshotTarget& target, const std::vector<std::strin
 // Makes RDBs of the keyspace without a fork: one pass at a time, while the others queue.
 class Snapshots {
  public:
-  // `on_change` is called when a pass begins or ends, and when writers that had to wait may try again.
+  // `on_change` is called when a pass begins or ends, and when it is no longer full.
   Snapshots(Keyspace& keyspace, const Settings& settings, std::function<void()> on_change);
   ~Snapshots();
 
   // Begins at once if no pass is running. The target lasts until its end(), or until cancel().
   void request(SnapshotTarget& target);
-  // The target hears no more. A pass that had begun still takes a while to clear the keys that it was owed.
+  // The target hears no more. A pass that had begun still takes a while to mark the remaining keys as saved.
   void cancel(SnapshotTarget& target);
   // Blocks until this target, which has been requested, has its end(). It goes ahead of the queue.
   void complete(SnapshotTarget& target);
@@ -65,20 +63,21 @@ class Snapshots {
   // One slice. Call it between commands.
   void run(Budget& budget);
 
-  // Call before a command writes to `key` during a pass. True if it should wait for the next `on_change`:
-  // the key is yet to be saved, and is large or the target is behind. To write anyway is right, but slow.
-  bool should_wait(Database& db, const Key& key);
   // Call for each command during a pass, so that no load can starve it.
   void keep_up();
+  // Whether the pass holds as much memory as it may. A write that would add to it should wait for the next
+  // `on_change`. To write anyway is still right.
+  bool is_full();
 
   bool is_running() const { return pass_ != nullptr; }
   // For a caller that will request a pass once the running one has ended.
   void await() { is_awaited_ = true; }
-  // Whether a writer, or another pass, waits for the running one.
+  // Whether another pass waits for the running one, or writers soon would.
   bool is_awaited() const;
   // The running pass, or null.
   const SnapshotPass* pass() const { return pass_.get(); }
-  // The memory that the running pass holds, and that targets have reported: theirs may outlast the pass.
+  // The memory that only snapshots hold: the running pass's, flushed databases that it has yet to save, and what
+  // targets have reported, which may outlast the pass.
   size_t held_bytes() const;
   void report_target_bytes(size_t before, size_t now) { target_bytes_ += now - before; }
 
@@ -98,6 +97,7 @@ class Snapshots {
   std::unique_ptr<SnapshotPass> pass_;
   std::deque<SnapshotTarget*> queue_;
   bool is_awaited_ = false;
+  bool was_full_ = false;  // at some time since the last `on_change`
   uint32_t commands_ = 0;
   size_t target_bytes_ = 0;
 };

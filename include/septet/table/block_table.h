@@ -120,6 +120,9 @@ class BlockTable {
     return segment.start_of(home + 1, from) >> kCursorShift;
   }
 
+  // A scan has yet to reach an element with this hash for as long as its cursor is at most this.
+  uint64_t cursor_of(uint64_t hash) const { return hash * salt_ >> kCursorShift; }
+
   // Calls visit(Element*) for all elements, in no order. `visit` may not insert or erase.
   template <typename Visit>
   void for_each(Visit visit) const {

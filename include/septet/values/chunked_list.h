@@ -7,6 +7,8 @@
 
 namespace septet {
 
+class FrozenList;
+
 // A run of entries with room on either side, so that a push or a pop moves nothing:
 //
 //   | links and sizes: 48 B | room | entries | room |
@@ -17,7 +19,8 @@ struct ListChunk {
   size_t capacity;
   size_t begin;
   size_t end;
-  size_t count;
+  uint32_t count;
+  uint32_t generation;  // differs from its list's while a FrozenList has yet to read it
 
   char* data() { return reinterpret_cast<char*>(this + 1); }
   const char* data() const { return reinterpret_cast<const char*>(this + 1); }
@@ -65,9 +68,11 @@ class ChunkedList final : public Structure {
   size_t size() const override { return size_; }
   size_t bytes() const override { return sizeof(ChunkedList) + chunk_bytes_; }
   std::unique_ptr<Structure> clone() const override;
+  FrozenValue* frozen() const override;
   uint64_t compact(uint64_t cursor, Budget& budget) override;
   bool dispose(Budget& budget) override;
 
+  size_t chunk_count() const { return chunk_count_; }
   const ListChunk* first_chunk() const { return head_; }
   // `index` is below size(), here and in all that follows.
   Position locate(size_t index) const;
@@ -80,10 +85,18 @@ class ChunkedList final : public Structure {
   void pop(ListEnd side, size_t count);
   // Returns how many it erased, at most `most`.
   size_t erase_matches(const ListElement& element, ListEnd from, size_t most, ChunkLimit limit);
-  // Moves a range, which is not empty, to a new list without copying it. This one is then only fit to be freed.
-  std::unique_ptr<ChunkedList> extract(size_t index, size_t count);
+  // Drops all but a range, which is not empty. Returns what is left to be freed, or null.
+  std::unique_ptr<Structure> keep_only(size_t index, size_t count);
 
  private:
+  friend FrozenList;
+
+  // Such a chunk may be relinked or freed, but its entries may not change.
+  bool is_unread(const ListChunk* chunk) const { return frozen_ != nullptr && chunk->generation != generation_; }
+  // Returns the chunk, or a copy that has taken the place of an unread one.
+  ListChunk* writable(ListChunk* chunk);
+  // `chunk` is null for the head.
+  void set_next(ListChunk* chunk, ListChunk* next);
   ListChunk* end_chunk(ListEnd side) const { return side == ListEnd::kLeft ? head_ : tail_; }
   ListChunk* add_chunk(ListChunk* previous, size_t capacity);
   ListChunk* add_copy(ListChunk* previous, ListRun run);
@@ -102,6 +115,9 @@ class ChunkedList final : public Structure {
   ListChunk* tail_ = nullptr;
   size_t size_ = 0;
   size_t chunk_bytes_ = 0;
+  uint32_t chunk_count_ = 0;
+  mutable uint32_t generation_ = 0;
+  mutable FrozenList* frozen_ = nullptr;
 
   // The chunk of the last look-up, never the head, and the index of its first element plus `origin_`.
   // Pushes and pops on the left move `origin_`, so they leave the finger right.

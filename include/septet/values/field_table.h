@@ -25,6 +25,7 @@ class FieldTable final : public Structure {
   size_t size() const override { return fields_.size(); }
   size_t bytes() const override { return sizeof(*this) + fields_.bytes() + deadlines_.bytes(); }
   std::unique_ptr<Structure> clone() const override;
+  FrozenValue* frozen() const override { return fields_.keeper(); }
   uint64_t compact(uint64_t cursor, Budget& budget) override;
   void prefetch(uint64_t member_hash, PrefetchStep step) const override { fields_.prefetch(member_hash, step); }
   bool dispose(Budget& budget) override { return deadlines_.dispose(budget) && fields_.dispose(budget); }
@@ -33,7 +34,7 @@ class FieldTable final : public Structure {
   using Slot = MemberTable<FieldRecord>::Slot;
 
   template <typename Write>
-  void rewrite(Slot slot, size_t size, Millis deadline, Write write);
+  void rewrite(Slot slot, uint64_t hash, size_t size, Millis deadline, Write write);
   void add(FieldRecord* record, uint64_t hash);
   void index(FieldRecord* record);
   void find_earliest();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "septet/base/function_ref.h"
@@ -12,6 +13,9 @@
 namespace septet {
 
 class FieldTable;
+template <typename Element>
+class FrozenMembers;
+struct FrozenTally;
 
 // Reads a hash of either type. A small one is packed, its fields in the order they came:
 //
@@ -52,6 +56,9 @@ class HashView {
 
   // Nothing if no field is left. Uniform, unless nearly all fields are due.
   std::optional<Field> random_field(Random& random, Millis now) const;
+
+  // For the large form.
+  std::unique_ptr<FrozenMembers<FieldRecord>> freeze(FrozenTally& tally) const;
 
  private:
   Millis stored_earliest() const;

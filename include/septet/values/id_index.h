@@ -1,9 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "septet/base/budget.h"
+#include "septet/base/check.h"
+#include "septet/values/frozen_ids.h"
 #include "septet/values/stream_id.h"
 
 namespace septet {
@@ -18,6 +22,14 @@ class ByteTally {
     bytes_ += to - from;
     if (whole_ != nullptr) whole_->change(from, to);
   }
+  // Counted only with debug checks, which want to know whether anything in the whole has changed.
+  uint32_t edit_count() const { return edit_count_; }
+  void count_edit() {
+    if (!kHasDebugChecks) return;
+    ++edit_count_;
+    if (whole_ != nullptr) whole_->count_edit();
+  }
+
   void leave_whole() {
     whole_->change(bytes_, 0);
     whole_ = nullptr;
@@ -26,6 +38,7 @@ class ByteTally {
  private:
   ByteTally* whole_;
   size_t bytes_ = 0;
+  uint32_t edit_count_ = 0;
 };
 
 // Plain items in the order of their `id`, in sorted leaves under one directory. IDs mostly arrive in rising
@@ -51,20 +64,31 @@ class IdIndex {
   const Item& front() const { return leaves_.front().front(); }
   const Item& back() const { return leaves_.back().back(); }
   // An item's `id` may be changed, so long as the order stays.
-  Item& front() { return leaves_.front().front(); }
-  Item& back() { return leaves_.back().back(); }
+  Item& front() { return edit(0).front(); }
+  Item& back() { return edit(leaves_.size() - 1).back(); }
 
   // The first item at or after `id`, or null.
   const Item* seek(StreamId id) const {
     const Place place = place_of(id);
     return place.leaf < leaves_.size() ? &leaves_[place.leaf][place.slot] : nullptr;
   }
-  Item* seek(StreamId id) { return const_cast<Item*>(static_cast<const IdIndex*>(this)->seek(id)); }
+  Item* seek(StreamId id) {
+    const Place place = place_of(id);
+    return place.leaf < leaves_.size() ? &edit(place.leaf)[place.slot] : nullptr;
+  }
   const Item* find(StreamId id) const {
     const Item* item = seek(id);
     return item != nullptr && item->id == id ? item : nullptr;
   }
-  Item* find(StreamId id) { return const_cast<Item*>(static_cast<const IdIndex*>(this)->find(id)); }
+  Item* find(StreamId id) {
+    Item* item = seek(id);
+    return item != nullptr && item->id == id ? item : nullptr;
+  }
+
+  template <typename Visit>
+  void for_each(const Visit& visit) const {
+    for (const Leaf& leaf : leaves_) std::for_each(leaf.begin(), leaf.end(), visit);
+  }
 
   // Calls visit(const Item&) from seek(id) onwards, while it returns true.
   template <typename Visit>
@@ -95,10 +119,10 @@ class IdIndex {
       at = {leaves_.size() - 1, leaves_.back().size()};
     } else if (leaves_[at.leaf].size() == kLeafItems) {
       add_leaf(at.leaf + 1);
-      move_items(leaves_[at.leaf], kLeafItems / 2, leaves_[at.leaf + 1]);
+      move_items(edit(at.leaf), kLeafItems / 2, edit(at.leaf + 1));
       if (at.slot > kLeafItems / 2) at = {at.leaf + 1, at.slot - kLeafItems / 2};
     }
-    Leaf& leaf = leaves_[at.leaf];
+    Leaf& leaf = edit(at.leaf);
     if (leaf.size() == leaf.capacity()) set_capacity(leaf, std::clamp<size_t>(2 * leaf.size(), 1, kLeafItems));
     ++size_;
     return *leaf.insert(leaf.begin() + at.slot, item);
@@ -107,12 +131,22 @@ class IdIndex {
   // An item has this ID.
   void erase(StreamId id) {
     const Place at = place_of(id);
-    Leaf& leaf = leaves_[at.leaf];
+    Leaf& leaf = edit(at.leaf);
     leaf.erase(leaf.begin() + at.slot);
     --size_;
     if (leaf.empty()) return drop_leaf(at.leaf);
     if (leaf.size() < leaf.capacity() / 4) set_capacity(leaf, 2 * leaf.size());
     if (!merge_with_next(at.leaf) && at.leaf > 0) merge_with_next(at.leaf - 1);
+  }
+
+  // Takes time in proportion to the number of leaves. `holder` outlives the result.
+  FrozenIds<Item> freeze(FrozenValue& holder) const {
+    std::vector<std::shared_ptr<FrozenLeaf>> frozen;
+    frozen.reserve(leaves_.size());
+    for (auto leaf = leaves_.rbegin(); leaf != leaves_.rend(); ++leaf) {
+      leaf->frozen = frozen.emplace_back(std::make_shared<FrozenLeaf>(*leaf, holder));
+    }
+    return {size_, std::move(frozen)};
   }
 
   // Drops items from the back until the budget is spent; true once none is left.
@@ -125,12 +159,24 @@ class IdIndex {
   }
 
  private:
-  using Leaf = std::vector<Item>;  // never empty
+  using FrozenLeaf = typename FrozenIds<Item>::Leaf;
+
+  // Never empty.
+  struct Leaf : std::vector<Item> {
+    mutable std::weak_ptr<FrozenLeaf> frozen;
+  };
 
   struct Place {
     size_t leaf;
     size_t slot;
   };
+
+  // Every change to a leaf goes through here. Its items stay where they are.
+  Leaf& edit(size_t index) {
+    Leaf& leaf = leaves_[index];
+    if (!leaf.frozen.expired()) std::exchange(leaf.frozen, {}).lock()->copy_items();
+    return leaf;
+  }
 
   Place place_of(StreamId id) const {
     if (empty() || back().id < id) return {leaves_.size(), 0};
@@ -156,7 +202,7 @@ class IdIndex {
   }
 
   void drop_leaf(size_t index) {
-    tally_.change(leaves_[index].capacity() * sizeof(Item), 0);
+    tally_.change(edit(index).capacity() * sizeof(Item), 0);
     leaves_.erase(leaves_.begin() + index);
     if (leaves_.size() < leaves_.capacity() / 4) set_capacity(leaves_, 2 * leaves_.size());
   }
@@ -170,7 +216,7 @@ class IdIndex {
 
   bool merge_with_next(size_t index) {
     if (index + 1 == leaves_.size() || leaves_[index].size() + leaves_[index + 1].size() > kLeafItems / 2) return false;
-    move_items(leaves_[index + 1], 0, leaves_[index]);
+    move_items(edit(index + 1), 0, edit(index));
     drop_leaf(index + 1);
     return true;
   }

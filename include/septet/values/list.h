@@ -57,6 +57,14 @@ class ListView {
   // The index of the leftmost `text`.
   std::optional<size_t> find(Bytes text) const;
 
+  // These are for the large form and the packed one.
+  const ChunkedList& chunks() const { return object_->structure<ChunkedList>(); }
+  ListRun packed() const {
+    const Bytes payload = object_->payload();
+    if (payload.empty()) return {payload.data(), payload.data(), 0};
+    return {payload.data() + sizeof(PackedCount), payload.data() + payload.size(), load<PackedCount>(payload.data())};
+  }
+
  private:
   friend class List;
   using PackedCount = uint16_t;
@@ -68,12 +76,6 @@ class ListView {
     const ListChunk* chunk;
   };
 
-  const ChunkedList& chunks() const { return object_->structure<ChunkedList>(); }
-  ListRun packed() const {
-    const Bytes payload = object_->payload();
-    if (payload.empty()) return {payload.data(), payload.data(), 0};
-    return {payload.data() + sizeof(PackedCount), payload.data() + payload.size(), load<PackedCount>(payload.data())};
-  }
   // Where an element starts.
   Place place_of(size_t index) const;
 

@@ -1,11 +1,25 @@
 #pragma once
 
+#include "septet/base/check.h"
 #include "septet/base/prefetch.h"
 #include "septet/memory/allocator.h"
 #include "septet/table/block_table.h"
+#include "septet/values/frozen_value.h"
 #include "septet/values/structure.h"
 
 namespace septet {
+
+// What a MemberTable tells its frozen value.
+template <typename Element>
+class MemberKeeper : public FrozenValue {
+ public:
+  virtual void note_added(Element* element, uint64_t hash) = 0;
+  // For an element that has left the table. True if the keeper takes it, and so will free it.
+  virtual bool keep_removed(Element* element, uint64_t hash) = 0;
+
+ protected:
+  using FrozenValue::FrozenValue;
+};
 
 // The body of a large hash, set or sorted set: a BlockTable that owns its elements. An element is one
 // allocation of plain bytes, with key() and allocation_size().
@@ -13,6 +27,8 @@ template <typename Element>
 class MemberTable : public BlockTable<KeyedElement<Element>> {
  public:
   using Table = BlockTable<KeyedElement<Element>>;
+
+  using Slot = typename Table::Slot;
 
   MemberTable() = default;
   ~MemberTable() {
@@ -22,17 +38,37 @@ class MemberTable : public BlockTable<KeyedElement<Element>> {
 
   size_t bytes() const { return element_bytes_ + this->stats().bytes; }
 
-  // Memory for an element, which the caller fills and inserts.
+  // Memory for an element, which the caller fills and then adds.
   Element* allocate(size_t size) {
     element_bytes_ += memory::usable_size(size);
     return static_cast<Element*>(memory::allocate(size));
   }
 
-  // For an element that is no longer in the table.
-  void release(Element* element) {
-    const size_t size = element->allocation_size();
-    element_bytes_ -= memory::usable_size(size);
-    memory::release(element, size);
+  // No element has its key yet.
+  void add(Element* element, uint64_t hash) {
+    this->insert(element, hash);
+    if (keeper_ != nullptr) keeper_->note_added(element, hash);
+  }
+
+  // `fresh` has the key of the slot's element, which may not be read afterwards.
+  void replace(Slot slot, Element* fresh, uint64_t hash) {
+    Element* old = slot.get();
+    slot.set(fresh);
+    retire(old, hash);
+    if (keeper_ != nullptr) keeper_->note_added(fresh, hash);
+  }
+
+  void remove(Slot slot, uint64_t hash) {
+    Element* old = slot.get();
+    this->erase(slot, hash);
+    retire(old, hash);
+  }
+
+  // While the table has a keeper, an element may be replaced but not changed.
+  MemberKeeper<Element>* keeper() const { return keeper_; }
+  void set_keeper(MemberKeeper<Element>* keeper) const {
+    SEPTET_CHECK(keeper == nullptr || keeper_ == nullptr, "a collection is frozen twice");
+    keeper_ = keeper;
   }
 
   // A copy of an element of any table, not yet inserted.
@@ -42,14 +78,16 @@ class MemberTable : public BlockTable<KeyedElement<Element>> {
   }
 
   bool dispose(Budget& budget) {
+    SEPTET_CHECK(keeper_ == nullptr, "a frozen collection is freed");
     return Table::dispose(budget, [this](Element* element) { release(element); });
   }
 
   // As Structure::compact. Calls moved(from, to) while both are readable.
   template <typename Moved>
   uint64_t compact(uint64_t cursor, Budget& budget, Moved moved) {
+    SEPTET_CHECK(keeper_ == nullptr, "a frozen collection is compacted");
     do {
-      cursor = this->scan(cursor, [&](typename Table::Slot slot) {
+      cursor = this->scan(cursor, [&](Slot slot) {
         budget.spend();
         Element* from = slot.get();
         if (!memory::should_move(from, from->allocation_size())) return;
@@ -68,6 +106,21 @@ class MemberTable : public BlockTable<KeyedElement<Element>> {
   }
 
  private:
+  using Table::erase;
+  using Table::insert;
+
+  void release(Element* element) {
+    const size_t size = element->allocation_size();
+    element_bytes_ -= memory::usable_size(size);
+    memory::release(element, size);
+  }
+
+  void retire(Element* element, uint64_t hash) {
+    if (keeper_ == nullptr || !keeper_->keep_removed(element, hash)) return release(element);
+    element_bytes_ -= memory::usable_size(element->allocation_size());
+  }
+
+  mutable MemberKeeper<Element>* keeper_ = nullptr;
   size_t element_bytes_ = 0;
 };
 

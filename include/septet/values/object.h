@@ -4,7 +4,9 @@
 #include <memory>
 
 #include "septet/base/bytes.h"
+#include "septet/base/check.h"
 #include "septet/base/clock.h"
+#include "septet/memory/shared_bytes.h"
 #include "septet/values/sds.h"
 #include "septet/values/structure.h"
 
@@ -62,6 +64,7 @@ class alignas(8) ValkeyObject {
 
   // Not for a structure.
   Bytes payload() const {
+    SEPTET_DCHECK(!is_structure(), "a structure is taken for a payload");
     if (is_embedded()) return sds::read(value_area());
     const auto external = load<External>(value_area());
     return {external.data, external.size};
@@ -69,26 +72,32 @@ class alignas(8) ValkeyObject {
 
   template <typename T = Structure>
   const T& structure() const {
-    return *static_cast<const T*>(load<Structure*>(value_area()));
+    SEPTET_DCHECK(is_structure(), "a payload is taken for a structure");
+    const auto* structure = load<Structure*>(value_area());
+    SEPTET_DCHECK(dynamic_cast<const T*>(structure) != nullptr, "a structure is cast to another type");
+    return *static_cast<const T*>(structure);
   }
 
   // Recency or frequency of use, as the eviction policy has it.
   uint32_t lru() const { return lru_; }
   void set_lru(uint32_t lru) { lru_ = lru & kLruMask; }
 
-  // Whether a running snapshot is owed this object: see Keyspace::begin_snapshot.
+  // Whether a running snapshot has yet to save this object: see Keyspace::begin_snapshot.
   bool snapshot_mark() const { return (flags_ & kSnapshotMark) != 0; }
   void set_snapshot_mark(bool mark) { set_flag(kSnapshotMark, mark); }
 
   // Keeps the payload as it now is for as long as the reference lives: an editor copies a shared
-  // object before it writes. Null if the count is at its limit. A shared structure is only kept from
-  // being freed, so whoever shares one must see that nobody changes it.
+  // object before it writes. Null if the count is at its limit. Not for a structure.
   SharedObject share() const;
+  // The payload alone, which then outlasts any change to the key. Null unless it is long enough to be worth it.
+  SharedBytes share_payload() const;
+  // Whether a snapshot may still be reading the value, so that a change would make it hold memory.
+  bool is_frozen() const;
   uint32_t refcount() const { return refcount_; }
 
   size_t allocation_size() const { return words_ != 0 ? size_t{words_} * 8 : large_allocation_size(); }
   // The object and all that it points to.
-  size_t total_bytes() const;
+  size_t total_bytes() const { return allocation_size() + (is_embedded() ? 0 : value_bytes()); }
   // Whether compaction should move the object or its payload.
   bool holds_sparse_slab() const;
 
@@ -118,6 +127,7 @@ class alignas(8) ValkeyObject {
   char* value_area() { return const_cast<char*>(key().end()); }
   size_t head_size() const { return value_area() - reinterpret_cast<const char*>(this); }
   size_t large_allocation_size() const;
+  size_t value_bytes() const;
   void set_flag(Flag flag, bool on) { flags_ = on ? flags_ | flag : flags_ & ~flag; }
 
   uint32_t type_ : 4 = 0;

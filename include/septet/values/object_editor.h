@@ -24,16 +24,22 @@ class ObjectEditor {
   // Returns the payload for the caller to fill.
   char* assign(Type type, Encoding encoding, size_t size);
   void assign(Type type, std::unique_ptr<Structure> structure);
+  // Refers to a payload of at least SharedBytes::kSmallest bytes, without copying it.
+  void assign(Type type, Encoding encoding, const SharedBytes& payload);
   // A deep copy of another object's value.
   void assign_copy(const ValkeyObject& source);
   // Takes over another object's value, without copying a large one.
   void assign(OwnedObject source);
 
   // Replaces `removed` bytes at `offset` in the payload by `inserted` bytes for the caller to fill,
-  // and returns where they start. A large payload grows with room to spare.
+  // and returns where they start. If the two are equal, those bytes stay as they are. A large payload grows with room
+  // to spare.
   char* splice(size_t offset, size_t removed, size_t inserted);
   // The payload, to change in place.
-  char* mutable_payload() { return splice(0, 0, 0); }
+  char* mutable_payload() {
+    const size_t size = object_->payload().size();
+    return splice(0, size, size);
+  }
   // From one encoding with a payload to another.
   void set_encoding(Encoding encoding) { object_->encoding_ = static_cast<uint32_t>(encoding); }
 
@@ -41,6 +47,15 @@ class ObjectEditor {
   T& structure() {
     return const_cast<T&>(object_->structure<T>());
   }
+
+  // Whoever changes a structure says so, since the editor cannot see that. It is for the write handle's check.
+  void note_edit() { was_edited_ = kHasDebugChecks; }
+  bool note_edit_if(bool has_changed) {
+    if (has_changed) note_edit();
+    return has_changed;
+  }
+  // Takes a large value, or a part of one, that the object no longer has.
+  virtual void discard(std::unique_ptr<Disposable> value) = 0;
 
   // Saves a second move, if a deadline is about to follow a change of the value.
   void expect_deadline() { wants_deadline_slot_ = true; }
@@ -55,8 +70,6 @@ class ObjectEditor {
 
   // `to` takes the place of `from`, which is null for a new object. The values of both are unreadable.
   virtual void moved(ValkeyObject* from, ValkeyObject* to) = 0;
-  // Takes a large value that the object no longer has.
-  virtual void discard(std::unique_ptr<Disposable> value) = 0;
 
   // Stores a deadline, or kNoDeadline. May move the object, which has no deadline at that moment.
   void store_deadline(Millis deadline);
@@ -64,6 +77,7 @@ class ObjectEditor {
   void destroy();
 
   ValkeyObject* object_;
+  bool was_edited_ = false;
 
  private:
   using External = ValkeyObject::External;
@@ -75,6 +89,7 @@ class ObjectEditor {
   void move_object();
   char* assign_anew(Type type, Encoding encoding, size_t size);
   char* make_value_area(Type type, Encoding encoding, size_t value_size, bool embedded);
+  bool may_splice_in_place(size_t offset, size_t removed, size_t inserted) const;
   char* splice_external(size_t offset, size_t removed, size_t inserted);
   char* splice_by_copy(size_t offset, size_t removed, size_t inserted);
   void drop_value();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "septet/base/function_ref.h"
 #include "septet/base/hash.h"
 #include "septet/base/numbers.h"
@@ -9,11 +11,21 @@
 
 namespace septet {
 
+template <typename Element>
+class FrozenMembers;
+struct FrozenTally;
+
+// A member of a large set: an SDS in an allocation of its own.
+struct alignas(8) SetMember {
+  Bytes key() const { return sds::read(reinterpret_cast<const char*>(this)); }
+  size_t allocation_size() const { return sds::total_size(key().size()); }
+};
+
 // Reads a set, which has one of three forms:
 //
 //   kPackedIntegers   | width: 1 B | integers of that many bytes, rising |
 //   kPacked           | member: SDS | member: SDS | ... |     in order of arrival
-//   kStructure        a MemberTable of SDS strings
+//   kStructure        a MemberTable of SetMember
 class SetView {
  public:
   // The call may not change the set. A member of kPackedIntegers lasts only for the call.
@@ -27,11 +39,17 @@ class SetView {
   bool contains(const Key& member) const;
 
   void for_each(Visit visit) const;
+  // These two are for kPackedIntegers.
+  size_t integer_width() const;
+  void for_each_integer(FunctionRef<void(int64_t)> visit) const;
   // Visits the few members at `cursor`, or all of a small set, and returns the next cursor: see
   // BlockTable::scan.
   uint64_t scan(uint64_t cursor, Visit visit) const;
   // Every member is equally likely. The set is not empty. Valid until the next call or change.
   Bytes random_member(Random& random) const;
+
+  // For the large form.
+  std::unique_ptr<FrozenMembers<SetMember>> freeze(FrozenTally& tally) const;
 
  private:
   const ValkeyObject* object_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "septet/base/function_ref.h"
@@ -10,6 +11,10 @@
 #include "septet/values/score_tree.h"
 
 namespace septet {
+
+template <typename Element>
+class FrozenMembers;
+struct FrozenTally;
 
 struct ScoreBound {
   double score;
@@ -64,6 +69,9 @@ class SortedSetView {
   uint64_t scan(uint64_t cursor, Visit visit) const;
   // Every member is equally likely. The set is not empty.
   Scored random_member(Random& random) const;
+
+  // For the large form. Members that do not change meanwhile are read in ascending order.
+  std::unique_ptr<FrozenMembers<ScoredMember>> freeze(FrozenTally& tally) const;
 
  private:
   size_t count_below(NameBound bound, bool or_equal) const;

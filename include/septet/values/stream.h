@@ -20,18 +20,23 @@ class Stream final : public Structure {
   size_t size() const override { return entries_.size(); }
   size_t bytes() const override { return sizeof(Stream) + tally_.bytes(); }
   std::unique_ptr<Structure> clone() const override;
+  FrozenValue* frozen() const override { return entries_.frozen(); }
   bool dispose(Budget& budget) override;
   uint64_t compact(uint64_t cursor, Budget& budget) override { return entries_.compact(cursor, budget); }
 
   const StreamEntries& entries() const { return entries_; }
   const StreamHistory& history() const { return history_; }
   // Its last ID is not below any entry.
-  void set_history(const StreamHistory& history) { history_ = history; }
+  void set_history(const StreamHistory& history) {
+    tally_.count_edit();
+    history_ = history;
+  }
+  uint32_t edit_count() const { return tally_.edit_count(); }
 
   // `id` is above the history's last. See StreamEntries::append.
   void append(StreamId id, StreamFields fields, const PackingLimits& limits);
   bool erase(StreamId id);
-  size_t trim(const StreamTrim& trim) { return entries_.trim(trim); }
+  size_t trim(const StreamTrim& trim);
 
   const Groups& groups() const { return groups_; }
   // Null if there is none.

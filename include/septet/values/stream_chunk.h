@@ -120,7 +120,7 @@ class StreamChunk {
 
   // False, with no change, if the chunk would pass `most_bytes`. `next` is above `id`.
   bool try_append(StreamId next, StreamFields fields, size_t most_bytes);
-  // False if there is no such entry. An emptied chunk keeps its `id`.
+  // False if there is no such entry. The chunk has more than one.
   bool erase(StreamId target);
   // Erases at most `most` entries before `bound`, and returns how many. The caller leaves at least one.
   size_t erase_front(size_t most, StreamId bound);

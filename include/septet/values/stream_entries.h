@@ -7,6 +7,8 @@
 
 namespace septet {
 
+class FrozenStream;
+
 // Which of the oldest entries to erase: those beyond `max_length`, or those before `min_id`.
 struct StreamTrim {
   size_t max_length = SIZE_MAX;
@@ -46,15 +48,22 @@ class StreamEntries {
   // This is empty.
   void copy_from(const StreamEntries& other);
   // As for a Structure.
+  FrozenValue* frozen() const;
   bool dispose(Budget& budget);
   uint64_t compact(uint64_t cursor, Budget& budget);
 
  private:
+  friend FrozenStream;
+
+  // Whether a snapshot has yet to read the chunk, whose entries then may not change.
+  bool is_unread(const StreamChunk& chunk) const;
+  void make_writable(StreamChunk& chunk);
   void drop(StreamChunk& chunk);
 
   ByteTally& tally_;
   IdIndex<StreamChunk> chunks_;
   size_t size_ = 0;
+  mutable FrozenStream* frozen_ = nullptr;
   StreamId compact_from_;  // an ID does not fit a cursor
 };
 

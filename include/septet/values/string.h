@@ -46,12 +46,15 @@ class String {
 
   void set(Bytes text) {
     if (const auto number = parse_integer(text)) return set_integer(*number);
+    if (const SharedBytes shared = SharedBytes::find(text)) return editor_.assign(kType, Encoding::kRaw, shared);
     editor_.assign(kType, Encoding::kRaw, text);
   }
   void set_integer(int64_t number);
 
-  // Pads the string with zeros to at least `size` bytes, and returns it to change in place.
-  char* extend(size_t size);
+  // Pads the string with zeros to at least `size` bytes.
+  void extend(size_t size);
+  // Extends the string to hold this range, and returns the string's start. The caller changes that range alone.
+  char* edit(size_t offset, size_t size);
   // Returns the new size.
   size_t append(Bytes text);
 

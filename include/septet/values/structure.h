@@ -7,6 +7,8 @@
 
 namespace septet {
 
+class FrozenValue;
+
 // Something that may be too large to free in one step. Its destructor frees whatever is left.
 class Disposable {
  public:
@@ -27,6 +29,9 @@ class Structure : public Disposable {
   // All that it has allocated, in constant time.
   virtual size_t bytes() const = 0;
   virtual std::unique_ptr<Structure> clone() const = 0;
+
+  // Null unless a snapshot is reading it. Nothing may be compacted meanwhile.
+  virtual FrozenValue* frozen() const = 0;
 
   // Moves allocations out of sparse slabs (see memory::should_move) until the budget is spent.
   // Returns the cursor to go on from; 0 starts and ends. The structure may change between calls.
