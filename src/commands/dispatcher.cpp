@@ -36,7 +36,8 @@ std::string describe_unknown_command(const CommandTable& table, Words words) {
 // The unit of effects of one command, and of all that it runs. It also ends when the command is refused.
 class EffectScope {
  public:
-  explicit EffectScope(Call& call) : call_(call), changes_(call.server.effects.command_changes()) {
+  explicit EffectScope(Call& call)
+      : call_(call), changes_(call.server.effects.command_changes()), effects_(call.server.effects.command_effects()) {
     call.effects = &call.server.effects;
     call.effects->begin_unit();
   }
@@ -46,13 +47,15 @@ class EffectScope {
     const bool has_effects = call_.effects->has_undelivered();
     call_.effects->end_unit();
     if (!has_effects) return;
-    call_.client.effect_offset = call_.effects->offset();
+    // A read that has only met an expired key must not wait for the AOF.
+    if (call_.effects->command_effects() != effects_) call_.client.effect_offset = call_.effects->offset();
     call_.client.replication_offset = call_.server.replication.offset;
   }
 
  private:
   Call& call_;
   uint64_t changes_;
+  uint64_t effects_;
 };
 
 [[gnu::noinline]] void run_with_effects(Call& call) {

@@ -36,9 +36,8 @@ struct Engine::Parts {
 
   // As in Redis, the backlog counts against maxmemory up to its size, and what slow replicas add does not.
   size_t exempt_bytes() const {
-    const size_t backlog = std::min<size_t>(replication.buffer_bytes, config.settings().replication.backlog_bytes);
     return clients.buffer_bytes() + pubsub.shared_bytes() + effects.buffer_bytes() + script.heap_bytes +
-           persistence.held_bytes() + replication.buffer_bytes - backlog;
+           persistence.held_bytes() + replication.buffer_bytes - replication.backlog_bytes;
   }
 
   Clock& clock;

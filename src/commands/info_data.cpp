@@ -43,9 +43,11 @@ void info_sections::memory(InfoText& info, Services& services) {
 
   // Septet's own.
   const memory::Usage usage = memory::usage();
+  info.field("mem_snapshot_buffers", services.persistence.snapshots.held_bytes());
   info.field("slab_bytes", usage.slab_bytes);
   info.field("slab_live_bytes", usage.small_bytes);
   info.field("slab_movable_bytes", usage.movable_bytes);
+  info.field("slab_empty_bytes", usage.empty_slab_bytes);
 }
 
 void info_sections::keyspace(InfoText& info, Services& services) {

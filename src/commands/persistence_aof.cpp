@@ -51,6 +51,22 @@ bool Persistence::reload_aof() {
   return job != nullptr;
 }
 
+void Persistence::await_aof(Client& client) {
+  client.set(Client::kAwaitsAof, true);
+  aof_waiters_.push_back(client.id);
+}
+
+void Persistence::release_aof_waiters() {
+  std::erase_if(aof_waiters_, [&](uint64_t id) {
+    Client* client = services_.clients.find(id);
+    if (client == nullptr) return true;
+    if (aof.writer().holds_reply(client->effect_offset)) return false;
+    client->set(Client::kAwaitsAof, false);
+    client->link.wake();
+    return true;
+  });
+}
+
 // Under `always`, whatever a client is yet to be sent when the disk fails may show a write that is not on it.
 void Persistence::review_aof() {
   const bool is_failing = static_cast<bool>(aof.error());
@@ -61,6 +77,7 @@ void Persistence::review_aof() {
       client.set(Client::kAwaitsDisk, is_data_hidden_ && !client.output.empty());
     });
   }
+  release_aof_waiters();
   services_.blocked.review_answers([&](const Client& client) { count_ended_wait(services_, client, false); });
 }
 

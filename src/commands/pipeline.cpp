@@ -8,6 +8,7 @@
 #include "septet/keyspace/evictor.h"
 #include "septet/memory/allocator.h"
 #include "septet/session/client.h"
+#include "septet/session/clients.h"
 
 namespace septet {
 
@@ -41,6 +42,7 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       }
       done = request.end;
     }
+    if (client.long_arguments != nullptr && done != input.begin()) drop_long_arguments(client);
     if (client.has(Client::kUnderBusyScript)) continue;
     services_.keyspace.keep_up(request_count_);
     services_.evictor.make_room();
@@ -62,11 +64,18 @@ std::optional<size_t> Pipeline::feed(Client& client, Bytes input, Taker take) {
       goes_on = take(request.command, parser_.words().subspan(request.first_word, request.word_count), request.end);
       if (goes_on) done = request.end;
     }
+    if (client.long_arguments != nullptr && done != input.begin()) drop_long_arguments(client);
     services_.keyspace.keep_up(request_count_);
     services_.evictor.make_room();
   }
   parser_.clear();
   return done - input.begin();
+}
+
+// What has become a value is no longer the client's buffer, which eviction must know before it runs.
+void Pipeline::drop_long_arguments(Client& client) {
+  client.long_arguments.reset();
+  services_.clients.recount(client);
 }
 
 // A request that is incomplete or malformed counts only at the front of a batch: those before it may
@@ -75,14 +84,16 @@ std::optional<size_t> Pipeline::feed(Client& client, Bytes input, Taker take) {
   const RequestLimits limits{client.has(Client::kPrimary) ? INT64_MAX / 2 : services_.config.settings().max_bulk_length,
                              client.has(Client::kStranger)};
   // A stranger's request may be AUTH, after which other limits apply.
-  const size_t most_requests = limits.is_stranger ? 1 : kMaxRequests;
+  // Long arguments are dropped after their batch, so that is of their request alone.
+  const size_t most_requests = limits.is_stranger || client.long_arguments != nullptr ? 1 : kMaxRequests;
   parser_.clear();
   request_count_ = hint_count_ = 0;
   while (!input.empty() && request_count_ < most_requests && hint_count_ < kMaxKeys / 2) {
     const size_t first_word = parser_.words().size();
     PartialRequest later;
-    const RequestParser::Status status =
-        parser_.parse(input, limits, request_count_ == 0 ? client.partial_request : later);
+    const bool is_first = request_count_ == 0;
+    const RequestParser::Status status = parser_.parse(input, limits, is_first ? client.partial_request : later,
+                                                       is_first ? client.long_arguments.get() : nullptr);
     if (status != RequestParser::Status::kComplete) return status;
     const std::span<Word> words = parser_.words().subspan(first_word);
     const CommandEntry* command = words.empty() ? nullptr : services_.commands.resolve(words);

@@ -35,6 +35,12 @@ void* allocate(size_t size) {
   return size <= kLargestSlot ? slab_allocator.allocate(size) : allocate_large(size, kWordAlignment);
 }
 
+void* try_allocate_large(size_t size) {
+  void* pointer = heap::allocate(size, kWordAlignment);
+  if (pointer != nullptr) large_bytes += heap::usable_size(size, kWordAlignment);
+  return pointer;
+}
+
 void release(void* pointer, size_t size) {
   if (size <= kLargestSlot) {
     slab_allocator.release(pointer, size);

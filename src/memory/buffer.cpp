@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "septet/base/check.h"
 #include "septet/memory/allocator.h"
 
 namespace septet {
@@ -15,6 +16,13 @@ void Buffer::reserve(size_t capacity) {
   capacity = memory::usable_size(capacity);
   data_ = static_cast<char*>(memory::reallocate(data_, capacity_, capacity, size_));
   capacity_ = capacity;
+}
+
+bool Buffer::try_reserve(size_t capacity) {
+  SEPTET_DCHECK(data_ == nullptr && capacity > memory::kLargestSlot, "only a first, large allocation may fail");
+  data_ = static_cast<char*>(memory::try_allocate_large(capacity));
+  if (data_ != nullptr) capacity_ = memory::usable_size(capacity);
+  return data_ != nullptr;
 }
 
 void Buffer::grow(size_t more) { reserve(std::max({size_ + more, capacity_ * 2, size_t{128}})); }

@@ -44,7 +44,7 @@ TlsTransport::TlsTransport(int descriptor, TlsSession session)
 
 TlsTransport::~TlsTransport() {
   // One try at telling the peer that nothing was cut off.
-  if (is_established_ && !has_failed_ && unsent_record_size_ == 0) SSL_shutdown(session_.get());
+  if (is_established_ && !has_failed_ && !is_peer_gone_ && unsent_record_size_ == 0) SSL_shutdown(session_.get());
   ERR_clear_error();
 }
 
@@ -68,7 +68,7 @@ Transport::Result TlsTransport::read(std::span<char> into) {
 
 Transport::Result TlsTransport::write(std::span<const Bytes> runs) {
   constexpr size_t kMostPerCall = 256 * kKiB;
-  if (has_failed_) return {0, State::kEnded};
+  if (has_failed_ || is_peer_gone_) return {0, State::kEnded};
   if (!is_established_) return {0, State::kCrossed};
   RecordText scratch;
   size_t size = 0;
@@ -89,8 +89,11 @@ Transport::State TlsTransport::state_after(int result, int usual_want) {
   const int error = SSL_get_error(session_.get(), result);
   if (error == usual_want) return State::kWaiting;
   if (error == SSL_ERROR_WANT_READ || error == SSL_ERROR_WANT_WRITE) return State::kCrossed;
-  // A peer that has only stopped sending may still be written to.
-  has_failed_ = error != SSL_ERROR_ZERO_RETURN || !is_established_;
+  // A peer that has only stopped sending may still be written to. What one has sent before it hung up may still be
+  // read.
+  const bool has_write_failed = error == SSL_ERROR_SYSCALL && usual_want == SSL_ERROR_WANT_WRITE;
+  is_peer_gone_ |= has_write_failed;
+  has_failed_ = !is_established_ || (error != SSL_ERROR_ZERO_RETURN && !has_write_failed);
   if (error == SSL_ERROR_SSL) {
     // Strangers must not be able to fill the log, but a replica should say why it has no link.
     const log::Level level = SSL_is_server(session_.get()) == 1 ? log::Level::kVerbose : log::Level::kWarning;

@@ -20,6 +20,8 @@ Transport::Result failed_transfer() {
 
 Transport::~Transport() { close(descriptor_); }
 
+void Transport::stop_receiving() const { shutdown(descriptor_, SHUT_RD); }
+
 PlainTransport::PlainTransport(int descriptor) : Transport(descriptor) {
   // Each read then also says whether anything is left, the peer's close included, which saves the
   // read that finds nothing. A Unix socket refuses this, and is read until it is empty.

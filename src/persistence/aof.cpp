@@ -50,6 +50,7 @@ void Aof::stop() {
   close_folder();
   gap_error_ = {};
   is_scheduled_ = false;
+  on_change_();
 }
 
 void Aof::open_folder() {

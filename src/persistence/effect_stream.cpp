@@ -16,7 +16,13 @@ char* write_effect_header(char* out, char mark, size_t size) {
   return copy_bytes(std::to_chars(out, out + kMaxIntegerChars, size).ptr, "\r\n");
 }
 
-void append_effect_word(Buffer& buffer, Bytes word) {
+void append_effect_word(Rope& rope, Bytes word) {
+  Buffer& buffer = rope.tail();
+  if (word.size() >= SharedBytes::kSmallest) {
+    buffer.set_end(write_effect_header(buffer.make_room(kLongestEffectHeader), '$', word.size()));
+    rope.append(word);
+    return rope.append("\r\n");
+  }
   char* out = buffer.make_room(kLongestEffectHeader + word.size() + 2);
   buffer.set_end(copy_bytes(copy_bytes(write_effect_header(out, '$', word.size()), word), "\r\n"));
 }
@@ -27,19 +33,19 @@ size_t count_effect_words(const EffectPart& part) {
   return gathered != nullptr ? (*gathered)->size() : 1;
 }
 
-void append_effect(Buffer& buffer, std::initializer_list<EffectPart> parts) {
+void append_effect(Rope& rope, std::initializer_list<EffectPart> parts) {
   size_t count = 0;
   for (const EffectPart& part : parts) count += count_effect_words(part);
-  buffer.set_end(write_effect_header(buffer.make_room(kLongestEffectHeader), '*', count));
+  rope.tail().set_end(write_effect_header(rope.tail().make_room(kLongestEffectHeader), '*', count));
   for (const EffectPart& part : parts) {
     if (const auto* words = std::get_if<Words>(&part.value)) {
-      for (const Word& word : *words) append_effect_word(buffer, word.text);
+      for (const Word& word : *words) append_effect_word(rope, word.text);
     } else if (const auto* text = std::get_if<Bytes>(&part.value)) {
-      append_effect_word(buffer, *text);
+      append_effect_word(rope, *text);
     } else if (const auto* number = std::get_if<int64_t>(&part.value)) {
-      append_effect_word(buffer, NumberText(*number).view());
+      append_effect_word(rope, NumberText(*number).view());
     } else {
-      buffer.append(std::get<const EffectWords*>(part.value)->encoded());
+      std::get<const EffectWords*>(part.value)->encoded().for_each([&](Bytes run) { rope.append(run); });
     }
   }
 }
@@ -70,8 +76,14 @@ void EffectStream::add(int database, std::initializer_list<EffectPart> parts, Au
     if (lane.unit.empty()) lane.unit.append(kMultiEffect);
     if (std::exchange(lane.database, database) != database) append_effect(lane.unit, {"SELECT", database});
     const size_t start = lane.unit.size();
-    encoded.empty() ? append_effect(lane.unit, parts) : lane.unit.append(encoded);
-    encoded = lane.unit.view().substr(start);
+    if (encoded.empty()) {
+      append_effect(lane.unit, parts);
+      // The other lane can copy it, if it is in one run.
+      const Bytes tail = lane.unit.tail().view();
+      if (const size_t size = lane.unit.size() - start; size <= tail.size()) encoded = tail.substr(tail.size() - size);
+    } else {
+      lane.unit.append(encoded);
+    }
     ++lane.count;
   }
   if (depth_ == 0) deliver();
@@ -85,11 +97,14 @@ void EffectStream::deliver(Lane& lane) {
   if (lane.count == 0) return;
   const bool is_transaction = std::exchange(lane.count, 0) > 1;
   if (is_transaction) lane.unit.append(kExecEffect);
-  const Bytes unit = lane.unit.view().substr(is_transaction ? 0 : kMultiEffect.size());
-  if (lane.audience == kForAof) offset_ += unit.size();
-  for (EffectSink* sink : lane.sinks) sink->take_effects(unit);
-  lane.unit.truncate(kMultiEffect.size());
-  if (lane.unit.capacity() > kLargestKeptUnit) lane.unit = Buffer();
+  size_t skipped = is_transaction ? 0 : kMultiEffect.size();
+  if (lane.audience == kForAof) offset_ += lane.unit.size() - skipped;
+  lane.unit.for_each([&](Bytes run) {
+    run.remove_prefix(std::exchange(skipped, 0));
+    for (EffectSink* sink : lane.sinks) sink->take_effects(run);
+  });
+  lane.unit.clear();
+  if (lane.unit.held_bytes() > kLargestKeptUnit) lane.unit = Rope();
 }
 
 void EffectStream::key_changed(Database& db, const Key& key, Event event) {

@@ -20,6 +20,7 @@ void History::trim(uint64_t needed) {
   backlog_->drop_before(std::min(needed, offset() - std::min(offset(), size)));
   backlog_->set_memory_limit(size + kMostLagInMemory);
   backlog_->spill();
+  state_.backlog_bytes = std::min<size_t>(backlog_->memory_bytes(), size);
 }
 
 bool History::can_continue(Bytes id, uint64_t offset) const {
@@ -31,6 +32,7 @@ void History::restart(std::string id, uint64_t offset) {
   id_ = std::move(id);
   earlier_id_.clear();
   state_.offset = offset;
+  state_.backlog_bytes = 0;
   backlog_.emplace(space_, offset, SIZE_MAX / 2);
 }
 
@@ -38,6 +40,7 @@ void History::forget() {
   id_ = new_id();
   earlier_id_.clear();
   state_.offset = 0;  // so that Sentinel prefers any other replica
+  state_.backlog_bytes = 0;
   backlog_.reset();
 }
 

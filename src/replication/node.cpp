@@ -53,6 +53,7 @@ void Node::disown_stream() {
 
 void Node::follow_settings() {
   const std::optional<ServerAddress>& primary = services_.config.settings().replication.primary;
+  if (link_ && link_->address() != primary) link_->apply_received();
   if (has_data_ && primary && (!link_ || link_->address() != *primary)) {
     follow(*primary, stream_database());
   } else if (!primary && link_) {

@@ -47,7 +47,7 @@ void PrimaryLink::work() {
 void PrimaryLink::tick() {
   const Millis now = services_.clock.now();
   work();
-  if (client_ != nullptr && client_->has(Client::kPostponed)) heard_at_ = now;
+  if (client_ != nullptr && client_->has(Client::kPostponed | Client::kAwaitsAof)) heard_at_ = now;
   const bool waits = state_ != State::kResting && state_ != State::kLoading;
   if (waits && now - heard_at_ > services_.config.settings().replication.timeout_seconds * 1000) {
     return fail("it has been silent for repl-timeout");
@@ -228,8 +228,20 @@ uint64_t PrimaryLink::received_offset() const {
   return parts_.history.offset() + (is_up() ? applier_->open_bytes() + client_->link.input_size() : 0);
 }
 
+void PrimaryLink::apply_received() {
+  // A busy script must not see the data change. A link with waiting input does not end meanwhile.
+  if (!is_up() || services_.script.is_busy()) return;
+  applier_->stop_waiting();
+  client_->link.drain_input([this](Bytes input) {
+    const size_t used = is_up() ? take_stream(input) : input.size();
+    services_.stats.replication_input_bytes += used;
+    return used;
+  });
+}
+
 void PrimaryLink::forget(const Client& client) {
   if (&client != client_) return;
+  apply_received();
   client_ = nullptr;
   if (state_ != State::kLoading) fail("the connection has ended");
 }

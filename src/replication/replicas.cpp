@@ -151,7 +151,10 @@ void Replicas::tick() {
   const Millis now = services_.clock.now();
   for (Replica& replica : replicas_) replica.tick();
   request_snapshot_if_due();
-  if (history_.is_kept()) trim_history();
+  if (history_.is_kept()) {
+    trim_history();
+    history_.tick();
+  }
   space_.thread.is_done(0);  // frees what finished jobs hold
   if (!takes_own_effects_) return;
 

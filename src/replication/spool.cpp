@@ -17,6 +17,12 @@ constexpr size_t kSpoolBlockBytes = 128 * kKiB;
 // A file is freed whole, so this is how far the disk's use may exceed what readers still need.
 constexpr size_t kSpoolPartBytes = 64 * kMiB;
 
+std::shared_ptr<Buffer> new_spool_buffer() {
+  auto buffer = std::make_shared<Buffer>();
+  buffer->reserve(kSpoolBlockBytes);
+  return buffer;
+}
+
 }  // namespace
 
 // One file.
@@ -39,26 +45,46 @@ Spool::~Spool() {
 }
 
 bool Spool::append(Bytes bytes) {
-  bool has_grown = false;
+  const SharedBytes shared = SharedBytes::find(bytes);
+  const size_t blocks_before = blocks_.size();
   while (!bytes.empty()) {
-    if (blocks_.empty() || blocks_.back().bytes->size() == kSpoolBlockBytes) {
-      add_block();
-      has_grown = true;
+    const size_t room = blocks_.empty() ? 0 : kSpoolBlockBytes - blocks_.back().view().size();
+    const Bytes run = bytes.substr(0, room != 0 ? room : kSpoolBlockBytes);
+    if (room == 0 && shared && run.size() == kSpoolBlockBytes) {
+      add_block({.shared = shared, .slice = run});
+    } else {
+      if (room == 0) add_block({.bytes = new_spool_buffer()});
+      blocks_.back().bytes->append(run);
     }
-    Buffer& last = *blocks_.back().bytes;
-    const Bytes run = bytes.substr(0, kSpoolBlockBytes - last.size());
-    last.append(run);
     end_ += run.size();
     bytes.remove_prefix(run.size());
   }
-  return has_grown;
+  return blocks_.size() != blocks_before;
+}
+
+size_t Spool::memory_bytes() const { return blocks_.size() * kSpoolBlockBytes; }
+
+void Spool::unshare_remnant() {
+  constexpr size_t kMostAtOnce = 8;
+  size_t copied = 0;
+  for (size_t index = 0; index < blocks_.size() && copied < kMostAtOnce; ++index) {
+    Block& block = blocks_[index];
+    if (!block.shared) continue;
+    const uint64_t text_start =
+        memory_start_ + index * kSpoolBlockBytes - (block.slice.data() - block.shared.view().data());
+    if (text_start >= start_) return;
+    block.bytes = new_spool_buffer();
+    block.bytes->append(std::exchange(block.slice, {}));
+    block.shared = {};
+    ++copied;
+  }
 }
 
 bool Spool::copy(uint64_t offset, char* out, size_t size) const {
   for (size_t count = 0; size > 0; offset += count, out += count, size -= count) {
     if (offset >= memory_start_) {
       const uint64_t distance = offset - memory_start_;
-      count = blocks_[distance / kSpoolBlockBytes].bytes->view().copy(out, size, distance % kSpoolBlockBytes);
+      count = blocks_[distance / kSpoolBlockBytes].view().copy(out, size, distance % kSpoolBlockBytes);
       continue;
     }
     const Part& part = *parts_[(offset - parts_.front()->start) / kSpoolPartBytes];
@@ -100,9 +126,8 @@ bool Spool::wait() {
   return true;
 }
 
-void Spool::add_block() {
-  blocks_.push_back({std::make_shared<Buffer>()});
-  blocks_.back().bytes->reserve(kSpoolBlockBytes);
+void Spool::add_block(Block block) {
+  blocks_.push_back(std::move(block));
   space_.memory_bytes += kSpoolBlockBytes;
 }
 
@@ -119,10 +144,11 @@ void Spool::hand_over_block() {
   Block& block = blocks_[handed_++];
   block.part = parts_.back();
   block.part->end += kSpoolBlockBytes;
-  block.ticket = space_.thread.submit([bytes = block.bytes, part = block.part] {
-    if (part->has_failed) return;
-    part->error = part->writer->write(bytes->view());
-    part->has_failed = static_cast<bool>(part->error);
+  block.ticket = space_.thread.submit([block] {
+    Part& part = *block.part;
+    if (part.has_failed) return;
+    part.error = part.writer->write(block.view());
+    part.has_failed = static_cast<bool>(part.error);
   });
 }
 

@@ -27,22 +27,35 @@ bool is_about_one_database(const CommandEntry& command) {
 }  // namespace
 
 std::optional<size_t> StreamApplier::run(Bytes input) {
-  const char* settled = input.begin();
+  const char* kept = input.begin();     // the input before this is in `open_bytes_`
+  const char* settled = input.begin();  // no transaction is open here
   const Keyspace::Replay replay(services_.keyspace);
+  Client* const interrupted = services_.clients.running();
   services_.clients.set_running(&client_);
   const std::optional<size_t> used =
       pipeline_.feed(client_, input, [&](const CommandEntry* command, Words words, const char* end) {
         if (!words.empty() && !take(command, words)) return false;
+        if (client_.long_arguments != nullptr) keep_with_long_arguments({std::exchange(kept, end), end});
         if (!transaction_) settled = end;
         return true;
       });
-  services_.clients.set_running(nullptr);
+  services_.clients.set_running(interrupted);
   if (settled != input.begin()) {
-    if (!open_bytes_.empty()) replicas_.relay(std::exchange(open_bytes_, {}).view());
-    replicas_.relay({input.begin(), settled});
+    std::exchange(open_bytes_, Rope()).for_each([&](Bytes run) { replicas_.relay(run); });
+    replicas_.relay({std::exchange(kept, settled), settled});
   }
-  if (used) open_bytes_.append({settled, input.begin() + *used});
+  if (used) open_bytes_.append({kept, input.begin() + *used});
   return used;
+}
+
+void StreamApplier::keep_with_long_arguments(Bytes request) {
+  size_t from = 0;
+  for (const LongArguments::Argument& argument : client_.long_arguments->all()) {
+    open_bytes_.append(request.substr(from, argument.offset - from));
+    open_bytes_.append(argument.text.view());
+    from = argument.offset;
+  }
+  open_bytes_.append(request.substr(from));
 }
 
 bool StreamApplier::take(const CommandEntry* command, Words words) {
@@ -79,7 +92,7 @@ bool StreamApplier::end_transaction() {
 }
 
 bool StreamApplier::postpone_if_held(const CommandEntry* command, Words words) {
-  if (!client_.has(Client::kUnderPause | Client::kUnderPersistence)) return false;
+  if (!may_wait_ || !client_.has(Client::kUnderPause | Client::kUnderPersistence)) return false;
   if (command == nullptr || !command->accepts(words.size())) return false;
   return (client_.has(Client::kUnderPause) && postpone_if_paused(services_, client_, *command, words)) ||
          services_.persistence.postpone_for_snapshot(client_, *command, words);

@@ -10,9 +10,9 @@ constexpr size_t kWordsKept = 4096;
 
 }  // namespace
 
-RequestParser::Status RequestParser::parse_any(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
+RequestParser::Status RequestParser::parse_any(Bytes& input, const Context& context, PartialRequest& partial) {
   const size_t size_before = size_;
-  const Status status = input[0] == '*' ? parse_array(input, limits, partial) : parse_inline(input);
+  const Status status = input[0] == '*' ? parse_array(input, context, partial) : parse_inline(input);
   if (status != Status::kComplete) size_ = size_before;
   return status;
 }
@@ -23,14 +23,15 @@ void RequestParser::clear() {
   if (words_.size() > kWordsKept) words_ = std::vector<Word>();
 }
 
-RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
+RequestParser::Status RequestParser::parse_array(Bytes& input, const Context& context, PartialRequest& partial) {
   const char* end = input.end();
   const auto go_on = [&](const char*& at, int64_t left) {
-    size_t missing = 0;
-    const Status status = parse_words(at, end, left, missing, limits);
+    OpenWord open;
+    const Status status = parse_words(at, end, left, open, context);
     partial = {};
-    if (status == Status::kIncomplete)
-      partial = {static_cast<size_t>(at - input.begin()), left, input.size() + missing};
+    if (status == Status::kIncomplete) {
+      partial = {static_cast<size_t>(at - input.begin()), left, input.size() + open.missing, open.length};
+    }
     return status;
   };
   if (partial.checked_bytes != 0) {
@@ -47,16 +48,16 @@ RequestParser::Status RequestParser::parse_array(Bytes& input, const RequestLimi
       status != Status::kComplete)
     return status;
   if (count > kMaxWordCount) return fail(kInvalid);
-  if (limits.is_stranger && count > kMaxStrangerWordCount) return fail("unauthenticated multibulk length");
+  if (context.limits.is_stranger && count > kMaxStrangerWordCount) return fail("unauthenticated multibulk length");
   const Status status = go_on(at, count);
   if (status == Status::kComplete) input = {at, end};
   return status;
 }
 
-// Takes whole words only, so that `at` and `left` can be resumed from. `missing` is the rest of a word that is cut
-// short.
-RequestParser::Status RequestParser::parse_words(const char*& at, const char* end, int64_t& left, size_t& missing,
-                                                 const RequestLimits& limits) {
+// Takes whole words only, so that `at` and `left` can be resumed from.
+RequestParser::Status RequestParser::parse_words(const char*& at, const char* end, int64_t& left, OpenWord& open,
+                                                 const Context& context) {
+  const RequestLimits& limits = context.limits;
   for (; left > 0; --left) {
     const char* text = at;
     int64_t length = take_short_length(text, end, '$');
@@ -69,12 +70,15 @@ RequestParser::Status RequestParser::parse_words(const char*& at, const char* en
       if (length < 0 || length > limits.max_bulk_length) return fail(kInvalid);
       if (limits.is_stranger && length > kMaxStrangerBulkLength) return fail("unauthenticated bulk length");
     }
+    const SharedBytes* apart =
+        context.long_arguments != nullptr ? context.long_arguments->find(text - context.start) : nullptr;
+    if (apart != nullptr) length = 0;
     if (end - text - 2 < length) {
-      missing = static_cast<size_t>(length) + 2 - (end - text);
+      open = {static_cast<size_t>(length) + 2 - (end - text), static_cast<size_t>(length)};
       return Status::kIncomplete;
     }
     if (!is_line_end(text + length)) return fail("invalid CRLF in request");
-    add({text, static_cast<size_t>(length)});
+    add(apart != nullptr ? apart->view() : Bytes(text, length));
     at = text + length + 2;
   }
   return Status::kComplete;

@@ -55,8 +55,8 @@ bool ClientLimits::is_over_output_limit(Client& client) const {
 }
 
 bool ClientLimits::is_timed_out(const Client& client) const {
-  constexpr uint32_t kWaitsForServer =
-      Client::kBlocked | Client::kPostponed | Client::kSubscribed | Client::kMonitor | Client::kReplicates;
+  constexpr uint32_t kWaitsForServer = Client::kBlocked | Client::kPostponed | Client::kAwaitsAof |
+                                       Client::kSubscribed | Client::kMonitor | Client::kReplicates;
   const Millis last_active = client.last_active == held_at_ ? held_until_ : client.last_active;
   return settings_.idle_timeout_seconds != 0 && !client.has(kWaitsForServer | Client::kCloseNow) &&
          clock_.now() - last_active > settings_.idle_timeout_seconds * 1000 && !client.link.has_turn_coming();

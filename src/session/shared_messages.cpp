@@ -8,7 +8,11 @@ const ValkeyObject& SharedMessages::add(Bytes text) {
   // Only after a doubling, so that a slow subscriber's backlog is not walked for each message.
   if (bytes_ >= 2 * bytes_after_drop_) drop_sent();
   ObjectBuilder builder;
-  builder.assign(Type::kString, Encoding::kRaw, text);
+  if (const SharedBytes shared = SharedBytes::find(text)) {
+    builder.assign(Type::kString, Encoding::kRaw, shared);
+  } else {
+    builder.assign(Type::kString, Encoding::kRaw, text);
+  }
   bytes_ += builder.object().total_bytes();
   return *messages_.emplace_back(builder.finish());
 }

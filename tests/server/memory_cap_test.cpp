@@ -107,7 +107,7 @@ TEST_F(MemoryCapTest, LargestDeclaredLengthsAreWaitedFor) {
 }
 
 TEST_F(MemoryCapTest, EndlessRequestOrTransactionEndsAtTheQueryBufferLimit) {
-  run("CONFIG SET client-query-buffer-limit 8mb");
+  run("CONFIG SET client-query-buffer-limit 8mb proto-max-bulk-len 8mb");
   const std::string value(kMiB, 'v');
   for (const auto& [start, piece] : {std::pair{"*2147483647\r\n", fmt::format("${}\r\n{}\r\n", kMiB, value)},
                                      std::pair{"MULTI\r\n", encode_request({"SET", "key", value})}}) {

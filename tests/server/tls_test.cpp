@@ -66,6 +66,18 @@ TEST_F(TlsTest, RedisCliIsServedWithNoPlainPort) {
   EXPECT_EQ(cli.output(), "OK\nhello\n");
 }
 
+TEST_F(TlsTest, LongArgumentArrivesAndRequestsRunAfterAHangUp) {
+  start();
+  const std::string value = std::string(16 * kMiB, 'x') + "end";
+  {
+    const TlsClient hasty(port_);
+    hasty.send(encode_request({"SET", "report", value}) + "INCR count\r\nGET report\r\nINCR count\r\n");
+    ASSERT_TRUE(eventually([&] { return admin_->call({"GET", "count"}) == "1"; }));
+  }
+  EXPECT_TRUE(eventually([&] { return admin_->call({"GET", "count"}) == "2"; }));
+  EXPECT_TRUE(admin_->call({"GET", "report"}) == value);
+}
+
 TEST_F(TlsTest, ClientCertificatesAreNeededByDefault) {
   start({});
   const auto served = [&] {

@@ -111,6 +111,9 @@ class TestClient final : public Link {
   void wake() override {}
   size_t input_size() const override { return input_.size(); }
   size_t input_capacity() const override { return input_.capacity(); }
+  void drain_input(FunctionRef<size_t(Bytes)> take) override {
+    if (!input_.empty()) input_.erase(0, take(input_));
+  }
 
   Engine& engine_;
   std::string input_;

@@ -2,7 +2,9 @@
 
 #include <atomic>
 #include <chrono>
+#include <functional>
 #include <thread>
+#include <utility>
 
 #include "septet/persistence/file_system.h"
 
@@ -15,6 +17,8 @@ class FaultyFiles final : public FileSystem {
 
   std::atomic<Step> failing = Step::kNone;
   std::atomic<Step> hanging = Step::kNone;
+  // Called once. Set it only while no thread is writing.
+  std::function<void()> before_next_write;
 
   std::unique_ptr<File> open(const std::string& path, Mode mode, std::error_code& error) override {
     if (mode != Mode::kRead && (error = fault(Step::kCreate))) return nullptr;
@@ -39,6 +43,7 @@ class FaultyFiles final : public FileSystem {
 
     // A failure leaves half of the bytes written, as a full disk may.
     std::error_code write(Bytes bytes) override {
+      if (files_.before_next_write) std::exchange(files_.before_next_write, nullptr)();
       const std::error_code error = files_.fault(Step::kWrite);
       const std::error_code real_error = file_->write(error ? bytes.substr(0, bytes.size() / 2) : bytes);
       return error ? error : real_error;

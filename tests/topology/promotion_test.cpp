@@ -73,6 +73,19 @@ TEST_P(ChainTest, OthersResumeFromAPromotedReplica) {
 
 using PromotionTest = PairTest;
 
+TEST_F(PromotionTest, WritesThatWaitInTheSocketOfAPausedReplicaSurvive) {
+  constexpr int kWrites = 1000;
+  replica_.follow(primary_.port());
+  ASSERT_TRUE(catches_up(replica_, primary_));
+  primary_.order("SET second write");
+  ASSERT_EQ(primary_.run("WAIT 1 0"), "1");
+  replica_.order("CLIENT PAUSE 100000 WRITE");
+  for (int count = 0; count < kWrites; ++count) primary_.run("INCR n");
+  primary_.kill();
+  replica_.order("REPLICAOF NO ONE");
+  EXPECT_EQ(replica_.run("GET n"), std::to_string(kWrites));
+}
+
 TEST_F(PromotionTest, OldPrimaryThatWroteOnStartsAfresh) {
   replica_.order("REPLICAOF NO ONE");
   primary_.order("SET lost write");

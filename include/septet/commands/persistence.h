@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "septet/commands/services.h"
 #include "septet/persistence/aof.h"
@@ -9,11 +10,11 @@
 #include "septet/persistence/saver.h"
 #include "septet/persistence/snapshots.h"
 #include "septet/resp/request.h"
+#include "septet/session/client.h"
 
 namespace septet {
 
 class FileSystem;
-struct Client;
 struct CommandEntry;
 struct RdbLoadOptions;
 struct ShutdownOptions;
@@ -49,7 +50,12 @@ class Persistence {
   std::optional<std::string> find_objection(const Client& client, const CommandEntry& command, Words words) const;
   // Likewise, just before it would run. True if it has been postponed, since it would add to a full snapshot.
   bool postpone_for_snapshot(Client& client, const CommandEntry& command, Words words);
-  // Sets that flag as the present state asks, and lets the postponed try again.
+  // Call before a client's output is sent. True if it has Client::kAwaitsAof, and will be woken.
+  bool hold_for_aof(Client& client) {
+    if (aof.writer().holds_reply(client.effect_offset) && !client.has(Client::kAwaitsAof)) await_aof(client);
+    return client.has(Client::kAwaitsAof);
+  }
+  // Sets Client::kUnderPersistence as the present state asks, and lets the postponed try again.
   void review_clients();
 
   // As Engine's. Every other slice starts with this work, so that neither it nor the rest can starve.
@@ -83,10 +89,13 @@ class Persistence {
   void follow_aof_settings();
   // Null if there is none.
   std::unique_ptr<LoadJob> open_aof();
+  void await_aof(Client& client);
+  void release_aof_waiters();
   void review_aof();
 
   Services& services_;
   LoadRecord last_load_;
+  std::vector<uint64_t> aof_waiters_;  // the ids of clients
   bool goes_first_ = false;
   bool is_void_ = false;
   bool is_aof_failing_ = false;  // these two as clients' flags have them

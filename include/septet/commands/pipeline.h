@@ -47,6 +47,7 @@ class Pipeline {
   };
 
   RequestParser::Status parse_batch(Client& client, Bytes input);
+  void drop_long_arguments(Client& client);
   void note_keys(const CommandEntry& command, std::span<Word> words);
   void prefetch(const Database& db);
 

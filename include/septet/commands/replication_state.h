@@ -54,6 +54,7 @@ struct ReplicationState {
   uint64_t offset = 0;         // how long the stream is
   Millis next_work = kNever;
   size_t buffer_bytes = 0;
+  size_t backlog_bytes = 0;  // the part of those that is the backlog, up to its size
   size_t replica_count = 0;
 };
 

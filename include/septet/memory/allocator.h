@@ -15,6 +15,8 @@ constexpr size_t kCacheLine = 64;
 
 // 8-aligned. `size` is not 0.
 void* allocate(size_t size);
+// Null, rather than the end of the process, if there is no such memory. `size` is above kLargestSlot.
+void* try_allocate_large(size_t size);
 void release(void* pointer, size_t size);
 // Fetches what release() will read.
 void prefetch_release(const void* pointer, size_t size);

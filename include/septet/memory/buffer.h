@@ -26,6 +26,8 @@ class Buffer {
   Bytes view() const { return {data_, size_}; }
 
   void reserve(size_t capacity);
+  // For a buffer that has no room yet, and a size that a client has chosen. False if there is no such memory.
+  bool try_reserve(size_t capacity);
 
   // Returns the end of the contents, with room for `size` more bytes. Follow it with set_end.
   char* make_room(size_t size) {

@@ -22,6 +22,7 @@ class TlsTransport final : public Transport {
 
   TlsSession session_;
   size_t unsent_record_size_ = 0;  // of text that OpenSSL has encrypted, and must be offered again
+  bool is_peer_gone_ = false;
   bool is_established_ = false;
   bool has_failed_;
 };

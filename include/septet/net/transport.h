@@ -44,6 +44,8 @@ class Transport {
   // `into` is 16 KiB or more.
   virtual Result read(std::span<char> into) = 0;
   virtual Result write(std::span<const Bytes> runs) = 0;
+  // Reads then give what has already arrived, and the end.
+  void stop_receiving() const;
   // Whether all that write() took has reached the socket, so that it can be closed. If not, writable() will come.
   virtual bool finish_writes() { return true; }
 

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "septet/keyspace/observer.h"
-#include "septet/memory/buffer.h"
+#include "septet/memory/rope.h"
 #include "septet/resp/request.h"
 
 namespace septet {
 
-// Words for an effect, gathered one by one. It copies them, unless nobody listens.
+// Words for an effect, gathered one by one. It copies or shares them, unless nobody listens.
 class EffectWords {
  public:
   explicit EffectWords(bool is_wanted) : is_wanted_(is_wanted) {}
@@ -22,12 +22,12 @@ class EffectWords {
   }
   // 0 while nobody listens.
   size_t size() const { return size_; }
-  Bytes encoded() const { return encoded_.view(); }
+  const Rope& encoded() const { return encoded_; }
 
  private:
   void append(Bytes word);
 
-  Buffer encoded_;
+  Rope encoded_;
   size_t size_ = 0;
   bool is_wanted_;
 };
@@ -52,8 +52,9 @@ enum Audience : uint8_t { kForNobody = 0, kForAof = 1, kForReplicas = 2, kForAll
 
 class EffectSink {
  public:
-  // One command in RESP, or a whole transaction, with the SELECTs that it needs.
-  virtual void take_effects(Bytes unit) = 0;
+  // One command in RESP, or a whole transaction, with the SELECTs that it needs. A long argument splits
+  // such a unit into several runs, which come in a row. SharedBytes::find gives a reference to the long ones.
+  virtual void take_effects(Bytes run) = 0;
 
  protected:
   ~EffectSink() = default;
@@ -78,6 +79,7 @@ class EffectStream final : KeyspaceObserver {
 
   // The stream is on.
   void emit(int database, std::initializer_list<EffectPart> parts, Audience audience = kForAll) {
+    ++command_effects_;
     add(database, parts, static_cast<Audience>(audience & audience_));
   }
   // For a script that asks for its writes to be kept from some. Expiry and eviction never are.
@@ -94,7 +96,9 @@ class EffectStream final : KeyspaceObserver {
   uint64_t offset() const { return offset_; }
   // How many changes the stream has heard of that were neither expiry nor eviction.
   uint64_t command_changes() const { return command_changes_; }
-  size_t buffer_bytes() const { return lanes_[0].unit.capacity() + lanes_[1].unit.capacity(); }
+  // How many effects commands have emitted.
+  uint64_t command_effects() const { return command_effects_; }
+  size_t buffer_bytes() const { return lanes_[0].unit.held_bytes() + lanes_[1].unit.held_bytes(); }
 
  private:
   static constexpr int kNoDatabase = -1;
@@ -104,7 +108,7 @@ class EffectStream final : KeyspaceObserver {
     Audience audience;
     int database = kNoDatabase;
     size_t count = 0;  // of the effects in `unit`
-    Buffer unit;       // starts with a MULTI, which a lone effect goes without
+    Rope unit;         // starts with a MULTI, which a lone effect goes without
     std::vector<EffectSink*> sinks;
   };
 
@@ -121,6 +125,7 @@ class EffectStream final : KeyspaceObserver {
   int depth_ = 0;
   uint64_t offset_ = 0;
   uint64_t command_changes_ = 0;
+  uint64_t command_effects_ = 0;
   std::array<Lane, 2> lanes_{Lane{kForAof}, Lane{kForReplicas}};
 };
 

@@ -31,6 +31,8 @@ class History {
   }
   // Frees what is beyond repl-backlog-size, but nothing from `needed` on.
   void trim(uint64_t needed);
+  // Ten times a second, while it is kept.
+  void tick() { backlog_->unshare_remnant(); }
 
   // Whether a replica that has got this far can be sent the rest.
   bool can_continue(Bytes id, uint64_t offset) const;

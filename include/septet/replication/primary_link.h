@@ -41,6 +41,9 @@ class PrimaryLink {
   void work();
   void tick();
 
+  // Applies all of the stream that has reached this server, whatever it was waiting for. The link must then go.
+  void apply_received();
+
   const ServerAddress& address() const { return address_; }
   State state() const { return state_; }
   bool is_up() const { return state_ == State::kFollowing; }

@@ -43,7 +43,7 @@ class Replicas final : EffectSink {
   int64_t count_good() const;
 
  private:
-  void take_effects(Bytes unit) override { relay(unit); }
+  void take_effects(Bytes run) override { relay(run); }
 
   Replica& add(Client& client);
   Replica* find(const Client& client);

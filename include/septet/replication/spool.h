@@ -5,11 +5,11 @@
 #include <system_error>
 
 #include "septet/base/bytes.h"
+#include "septet/memory/shared_bytes.h"
 #include "septet/persistence/io_thread.h"
 
 namespace septet {
 
-class Buffer;
 class FileSystem;
 struct Settings;
 
@@ -34,12 +34,16 @@ class Spool {
   uint64_t start() const { return start_; }
   uint64_t end() const { return end_; }
 
-  // True if that took more memory.
+  size_t memory_bytes() const;
+
+  // True if that took more memory. It refers to long text that is shared, rather than copy it.
   bool append(Bytes bytes);
   // The range is within the spool. False if a file cannot be read.
   [[nodiscard]] bool copy(uint64_t offset, char* out, size_t size) const;
   void drop_before(uint64_t offset);
 
+  // Copies a little of any shared text whose start has been dropped, so that its end does not keep it all allocated.
+  void unshare_remnant();
   void set_memory_limit(size_t bytes) { memory_limit_ = bytes; }
   // Frees what has reached the disk, and sends more there. Returns the memory that is still over the limit.
   size_t spill();
@@ -52,12 +56,16 @@ class Spool {
 
   // The thread shares what it has been handed, so nothing here waits for it.
   struct Block {
-    std::shared_ptr<Buffer> bytes;
+    Bytes view() const { return bytes != nullptr ? bytes->view() : slice; }
+
+    std::shared_ptr<Buffer> bytes;  // null for a full block that is a slice of `shared`
+    SharedBytes shared;
+    Bytes slice;
     std::shared_ptr<Part> part;
     IoThread::Ticket ticket = 0;
   };
 
-  void add_block();
+  void add_block(Block block);
   void pop_block();
   void hand_over_block();
   bool open_part(uint64_t start);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "septet/commands/pipeline.h"
+#include "septet/memory/rope.h"
 #include "septet/replication/replicas.h"
 
 namespace septet {
@@ -22,6 +23,8 @@ class StreamApplier {
 
   // Returns how much it has used, or null if the stream is malformed. It may postpone the client.
   std::optional<size_t> run(Bytes input);
+  // From here on nothing postpones the client, since its connection is about to go.
+  void stop_waiting() { may_wait_ = false; }
   // Whether the primary has asked for a confirmation since the last call.
   bool take_question() { return std::exchange(is_asked_, false); }
   // Of a transaction that has yet to end.
@@ -29,6 +32,7 @@ class StreamApplier {
 
  private:
   bool take(const CommandEntry* command, Words words);
+  void keep_with_long_arguments(Bytes request);
   bool end_transaction();
   bool postpone_if_held(const CommandEntry* command, Words words);
   void apply(const CommandEntry* command, Words words);
@@ -43,7 +47,8 @@ class StreamApplier {
   Pipeline pipeline_;
   Output reply_;
   std::optional<std::vector<SavedRequest>> transaction_;
-  Buffer open_bytes_;
+  Rope open_bytes_;
+  bool may_wait_ = true;
   bool is_asked_ = false;
   Millis warned_at_ = 0;
 };

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "septet/resp/limits.h"
+#include "septet/resp/long_arguments.h"
 #include "septet/resp/request.h"
 
 namespace septet {
@@ -15,6 +16,7 @@ struct PartialRequest {
   size_t checked_bytes = 0;
   int64_t words_left = 0;
   size_t least_bytes = 0;  // of the whole request, as far as its lengths have arrived
+  size_t open_length = 0;  // of the word that is cut short, if its header is whole. `least_bytes` ends with it
 };
 
 // Parses RESP and inline requests into views of the input. A declared length allocates nothing.
@@ -25,10 +27,11 @@ class RequestParser {
 
   // Parses the request at the front of `input`, which is not empty. If it is complete, appends its
   // words (none for an empty request) and moves `input` past it. `partial` starts empty for a request,
-  // and comes back with each longer input for the same one.
-  Status parse(Bytes& input, const RequestLimits& limits, PartialRequest& partial) {
+  // and comes back with each longer input for the same one. So does `long_arguments`, if it has any.
+  Status parse(Bytes& input, const RequestLimits& limits, PartialRequest& partial,
+               const LongArguments* long_arguments = nullptr) {
     if (partial.checked_bytes == 0 && !limits.is_stranger && parse_usual(input)) return Status::kComplete;
-    return parse_any(input, limits, partial);
+    return parse_any(input, {limits, long_arguments, input.data()}, partial);
   }
 
   // Of all requests since clear(). Parsing may move them.
@@ -39,6 +42,18 @@ class RequestParser {
   const std::string& error() const { return error_; }
 
  private:
+  struct Context {
+    const RequestLimits& limits;
+    const LongArguments* long_arguments;
+    const char* start;  // of the request
+  };
+
+  // A word whose header is whole, and whose text or line end is not.
+  struct OpenWord {
+    size_t missing = 0;
+    size_t length = 0;  // 0 if the text is a long argument
+  };
+
   static bool is_line_end(const char* at) { return load<uint16_t>(at) == load<uint16_t>("\r\n"); }
 
   // The usual header: a kind, a length below 10,000 and a line end. Moves past it, or gives -1.
@@ -83,10 +98,10 @@ class RequestParser {
     return true;
   }
 
-  Status parse_any(Bytes& input, const RequestLimits& limits, PartialRequest& partial);
-  Status parse_array(Bytes& input, const RequestLimits& limits, PartialRequest& partial);
+  Status parse_any(Bytes& input, const Context& context, PartialRequest& partial);
+  Status parse_array(Bytes& input, const Context& context, PartialRequest& partial);
   Status parse_inline(Bytes& input);
-  Status parse_words(const char*& at, const char* end, int64_t& left, size_t& missing, const RequestLimits& limits);
+  Status parse_words(const char*& at, const char* end, int64_t& left, OpenWord& open, const Context& context);
   Status parse_length(const char*& at, const char* end, int64_t& length, Bytes too_long, Bytes invalid);
   Status fail(Bytes cause);
   void add(Bytes text) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "septet/base/bytes.h"
+#include "septet/memory/shared_bytes.h"
 
 namespace septet {
 
@@ -16,7 +17,7 @@ struct Word {
 // A request. The first word names the command.
 using Words = std::span<const Word>;
 
-// A request that has to outlive the input: one that is queued, or blocked.
+// A request that has to outlive the input: one that is queued, or blocked. It shares its long arguments.
 class SavedRequest {
  public:
   explicit SavedRequest(Words words);
@@ -24,10 +25,15 @@ class SavedRequest {
   SavedRequest& operator=(SavedRequest&&) = default;
 
   Words words() const { return words_; }
-  size_t bytes() const { return text_.size() + words_.size() * sizeof(Word); }
+  size_t bytes() const {
+    size_t bytes = text_.size() + words_.size() * sizeof(Word);
+    for (const SharedBytes& text : shared_) bytes += text.view().size();
+    return bytes;
+  }
 
  private:
   std::vector<char> text_;
+  std::vector<SharedBytes> shared_;
   std::vector<Word> words_;
 };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "septet/base/clock.h"
+#include "septet/base/function_ref.h"
 #include "septet/config/client_settings.h"
 #include "septet/resp/parser.h"
 #include "septet/resp/reply.h"
@@ -26,6 +27,9 @@ class Link {
   virtual size_t input_size() const = 0;
   virtual size_t input_capacity() const = 0;
 
+  // Gives `take` the waiting input and all that the socket has, for as long as it uses some. For a connection that is
+  // about to close, outside its own turn.
+  virtual void drain_input(FunctionRef<size_t(Bytes)> /*take*/) {}
   virtual bool has_turn_coming() const { return false; }
   // Whether the socket is full.
   virtual bool is_waiting_to_write() const { return false; }
@@ -93,6 +97,7 @@ struct Client {
     kPrimary = 1 << 19,           // the link to this server's primary
     kAuthenticated = 1 << 20,     // it has logged in, or the default user was open when it connected or sent RESET
     kWantsDebugger = 1 << 21,     // it has sent SCRIPT DEBUG YES or SYNC, so its scripts must not run
+    kAwaitsAof = 1 << 22,         // its last write is yet to reach the AOF, so its replies and requests wait
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
     kAwaitsDisk = 1 << 25,        // its output may show a write that the AOF has failed to sync
     kUnderBusyScript = 1 << 29,   // every client has it while a script is past busy-reply-threshold
@@ -109,7 +114,7 @@ struct Client {
   // With either of these, its input is for the replication layer.
   static constexpr uint32_t kReplicates = kReplica | kPrimary;
   // With any of these, the client's input waits.
-  static constexpr uint32_t kHeld = kBlocked | kAwaitsDisk | kPostponed | kClosing;
+  static constexpr uint32_t kHeld = kBlocked | kAwaitsDisk | kAwaitsAof | kPostponed | kClosing;
 
   Client(Link& connection, Peer origin) : link(connection), peer(std::move(origin)) {}
 
@@ -142,6 +147,7 @@ struct Client {
   Output output;
   Feed* feed = nullptr;
   PartialRequest partial_request;
+  std::unique_ptr<LongArguments> long_arguments;  // of the first request in its input, or null
   Bytes last_command;
   Millis last_active = 0;
   std::unique_ptr<Transaction> transaction;
