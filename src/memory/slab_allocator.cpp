@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "septet/base/bytes.h"
+#include "septet/base/check.h"
 #include "septet/base/prefetch.h"
 #include "septet/memory/heap.h"
 
@@ -177,6 +178,53 @@ void SlabAllocator::return_one() {
   --warm_count_;
   madvise(memory_of(slab), kSlabSize, MADV_DONTNEED);
   slab.next = std::exchange(cold_, &slab);
+}
+
+void SlabAllocator::check_invariants() const {
+  size_t slabs = 0;
+  size_t live_bytes = 0;
+  for (size_t index = 1; index < classes_.size(); ++index) {
+    const SizeClass& size_class = classes_[index];
+    const size_t slot_bytes = class_slot_size(index);
+    const size_t capacity = kSlabSize / slot_bytes;
+    size_t free_slots = 0;
+    const Slab* previous = nullptr;
+    for (Slab* slab = size_class.open; slab != nullptr; slab = slab->next) {
+      SEPTET_CHECK(slab->previous == previous, "the links of open slabs disagree");
+      SEPTET_CHECK(slab->capacity == capacity, "a slab is in another class's list");
+      SEPTET_CHECK(slab->used > 0 && slab->used < capacity, "an open slab is empty or full");
+      check_free_slots(*slab, slot_bytes);
+      free_slots += capacity - slab->used;
+      previous = slab;
+    }
+    SEPTET_CHECK(size_class.live_slots + free_slots == size_class.slabs * capacity, "a class miscounts its slots");
+    slabs += size_class.slabs;
+    live_bytes += size_class.live_slots * slot_bytes;
+  }
+  SEPTET_CHECK(slabs == slabs_in_use_ && live_bytes == live_bytes_, "the totals differ from the classes' sums");
+
+  const auto count_empty = [](const Slab* slab) {
+    size_t count = 0;
+    for (; slab != nullptr; slab = slab->next, ++count) SEPTET_CHECK(slab->used == 0, "an empty slab is in use");
+    return count;
+  };
+  SEPTET_CHECK(count_empty(warm_) == warm_count_, "the empty slabs are miscounted");
+  const size_t known = slabs + warm_count_ + count_empty(cold_) + (unused_end_ - unused_);
+  SEPTET_CHECK(known % (kSlabsPerChunk - 1) == 0, "a slab of some chunk is in no list");
+}
+
+void SlabAllocator::check_free_slots(Slab& slab, size_t slot_bytes) {
+  SEPTET_CHECK(slab.used <= slab.touched && slab.touched <= slab.capacity, "a slab uses slots that it never gave out");
+  void* slot = slab.free_slots;
+  for (size_t left = slab.touched - slab.used; left > 0; --left) {
+    const uintptr_t offset = reinterpret_cast<uintptr_t>(slot) - reinterpret_cast<uintptr_t>(memory_of(slab));
+    SEPTET_CHECK(offset % slot_bytes == 0 && offset / slot_bytes < slab.touched, "a free list leaves its slab's slots");
+    ASAN_UNPOISON_MEMORY_REGION(slot, sizeof(void*));
+    void* next = load<void*>(slot);
+    ASAN_POISON_MEMORY_REGION(slot, sizeof(void*));
+    slot = next;
+  }
+  SEPTET_CHECK(slot == nullptr, "a slot is free twice");
 }
 
 }  // namespace septet::memory

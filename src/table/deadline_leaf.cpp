@@ -105,6 +105,15 @@ void* DeadlineLeaf::random_element(Random& random) {
   }
 }
 
+std::vector<const void*> DeadlineLeaf::check_invariants() const {
+  SEPTET_CHECK(capacity_ <= kCapacity && newest_ < capacity_, "a leaf's header is out of range");
+  std::vector<const void*> elements(slots(), slots() + capacity_);
+  std::erase(elements, nullptr);
+  SEPTET_CHECK(elements.size() == size_, "a leaf's elements are miscounted");
+  SEPTET_CHECK(!is_sorted_ || std::equal(elements.begin(), elements.end(), slots()), "a sorted leaf has a gap");
+  return elements;
+}
+
 // The elements are at the start.
 void DeadlineLeaf::read_ranks(DeadlineRank* out, DeadlineOf deadline_of) {
   const std::span<void* const> elements(slots(), size_);

@@ -5,6 +5,7 @@
 #include <new>
 #include <utility>
 
+#include "septet/base/check.h"
 #include "septet/memory/allocator.h"
 
 namespace septet::table {
@@ -312,6 +313,67 @@ void DeadlineTree::remove_child(Path& path, int level, size_t index) {
   }
   if (height_ == 0) free_node(std::exchange(erased_, nullptr));
   first_ = descend({INT64_MIN, 0}, path);
+}
+
+// Visits the nodes in order, each with the ranks that it may hold: from `low` up to, but not including, `high`.
+class DeadlineTree::Checker {
+ public:
+  Checker(const DeadlineTree& tree, DeadlineOf deadline_of) : tree_(tree), deadline_of_(deadline_of) {}
+
+  void check_node(const void* node, int height, const Rank& low, const Rank& high) {
+    SEPTET_CHECK(low < high, "the bounds of a node do not rise");
+    if (height == 0) return check_leaf(*static_cast<const Leaf*>(node), low, high);
+    const Inner& inner = *static_cast<const Inner*>(node);
+    SEPTET_CHECK(inner.count >= (node == tree_.root_ ? 2 : 1) && inner.count <= kFanout,
+                 "a node has too few or many children");
+    bytes += sizeof(Inner);
+    for (size_t i = 0; i < inner.count; ++i) {
+      check_node(inner.children[i], height - 1, i == 0 ? low : inner.bounds[i - 1],
+                 i + 1 == inner.count ? high : inner.bounds[i]);
+    }
+  }
+
+  std::vector<const void*> elements;
+  size_t bytes = 0;
+
+ private:
+  void check_leaf(const Leaf& leaf, const Rank& low, const Rank& high) {
+    SEPTET_CHECK((&leaf == tree_.first_) == (leaves_ == 0), "the first leaf is another one");
+    SEPTET_CHECK(leaf.size() > 0, "a leaf is empty");
+    ++leaves_;
+    bytes += Leaf::bytes_for(leaf.capacity());
+    const auto belongs = [&](const Rank& rank) { return !(rank < low) && rank < high; };
+
+    std::vector<const void*> live = leaf.check_invariants();
+    for (size_t i = 0; tree_.erased_ != nullptr && i < tree_.erased_->count; ++i) {
+      const Rank& rank = tree_.erased_->ranks[i];
+      if (!belongs(rank)) continue;
+      const auto erased = std::ranges::find(live, rank.element());
+      SEPTET_CHECK(erased != live.end(), "an element was erased that its leaf lacks");
+      live.erase(erased);
+    }
+    Rank later = high;
+    for (const void* element : live) {
+      const Rank rank = Rank::of(element, deadline_of_(element));
+      SEPTET_CHECK(belongs(rank), "an element is not in the leaf for its deadline");
+      SEPTET_CHECK(!leaf.is_sorted() || rank < later, "a sorted leaf is out of order");
+      later = rank;
+      elements.push_back(element);
+    }
+  }
+
+  const DeadlineTree& tree_;
+  DeadlineOf deadline_of_;
+  size_t leaves_ = 0;
+};
+
+std::vector<const void*> DeadlineTree::check_invariants(DeadlineOf deadline_of) const {
+  SEPTET_CHECK((erased_ != nullptr) == (height_ > 0), "the batch of erased elements does not go with the inner nodes");
+  Checker checker(*this, deadline_of);
+  if (root_ != nullptr) checker.check_node(root_, height_, {INT64_MIN, 0}, {INT64_MAX, UINTPTR_MAX});
+  SEPTET_CHECK(checker.elements.size() == size_, "the deadlines are miscounted");
+  SEPTET_CHECK(checker.bytes + (height_ > 0 ? sizeof(Erased) : 0) == bytes_, "a deadline tree miscounts its bytes");
+  return std::move(checker.elements);
 }
 
 }  // namespace septet::table

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "septet/base/check.h"
 #include "septet/memory/allocator.h"
 
 namespace septet::table {
@@ -97,6 +98,37 @@ TableStats Directory::stats() const {
           .blocks = block_count_,
           .marked_blocks = marked_blocks_,
           .bytes = block_count_ * sizeof(Block) + directory_bytes};
+}
+
+void Directory::check_invariants(PositionOf position_of) const {
+  TableStats found;
+  size_t entries = 0;
+  size_t deepest = 0;
+  for (uint32_t id = 0; id < segment_count_; ++id) {
+    const Segment& one = segment(id);
+    SEPTET_CHECK(one.id == id && static_cast<int>(one.depth) <= depth_, "a census row leads to another segment");
+    SEPTET_CHECK(one.block_count > 0 && one.block_count <= widest_, "sampling would miss some blocks");
+    const Position start = census(id).start();
+    const size_t copies = size_t{1} << (depth_ - one.depth);
+    for (size_t copy = 1; copy < copies; ++copy) {
+      const Segment& other = segment_at(start + (copy << (64 - depth_)));
+      SEPTET_CHECK(other.blocks == one.blocks && other.id == id && other.block_count == one.block_count &&
+                       other.depth == one.depth,
+                   "the entries of one segment differ");
+    }
+    const Segment::Counts counts = one.check_invariants(start, position_of);
+    SEPTET_CHECK(counts.elements == census(id).size, "a segment's elements are miscounted");
+    found.elements += counts.elements;
+    found.marked_blocks += counts.marked_blocks;
+    found.blocks += one.block_count;
+    entries += copies;
+    if (copies == 1) ++deepest;
+  }
+  SEPTET_CHECK(found.elements == size_ && found.blocks == block_count_ && found.marked_blocks == marked_blocks_,
+               "a table's totals differ from its segments' sums");
+  if (segment_count_ == 0) return;
+  SEPTET_CHECK(entries == size_t{1} << depth_, "an entry of the directory has no segment");
+  SEPTET_CHECK(deepest == deepest_count_ && deepest > 0, "the deepest segments are miscounted");
 }
 
 void Directory::reserve(size_t count) {

@@ -1,6 +1,10 @@
 #include "septet/table/segment.h"
 
+#include <algorithm>
 #include <optional>
+#include <vector>
+
+#include "septet/base/check.h"
 
 namespace septet::table {
 namespace {
@@ -47,6 +51,31 @@ uint32_t Segment::close_gap(uint32_t gap, PositionOf position_of) const {
     gap = passer.block;
   }
   return cleared;
+}
+
+Segment::Counts Segment::check_invariants(Position start, PositionOf position_of) const {
+  Counts counts;
+  std::vector<bool> is_passed(block_count);
+  for (uint32_t index = 0; index < block_count; ++index) {
+    const Block& block = blocks[index];
+    for (Block::Mask left = block.present(); left != 0; left &= left - 1) {
+      const int slot = std::countr_zero(left);
+      const Position position = position_of(block.element(slot));
+      SEPTET_CHECK((position & ~(UINT64_MAX >> depth)) == start, "an element is in the wrong segment");
+      SEPTET_CHECK(block.tag(slot) == static_cast<uint8_t>(position), "a tag differs from its element's hash");
+      uint32_t passed = 0;
+      for (uint32_t at = home(position); at != index; at = next(at), ++passed) is_passed[at] = true;
+      SEPTET_CHECK(block.distance(slot) == std::min(passed, Block::kFarDistance), "a slot has the wrong distance");
+      ++counts.elements;
+    }
+  }
+  for (uint32_t index = 0; index < block_count; ++index) {
+    SEPTET_CHECK(blocks[index].is_marked() == is_passed[index], "an ever-full bit is wrong");
+    if (!is_passed[index]) continue;
+    SEPTET_CHECK(blocks[index].is_full(), "an element has passed a block that has room");
+    ++counts.marked_blocks;
+  }
+  return counts;
 }
 
 }  // namespace septet::table

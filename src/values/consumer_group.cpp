@@ -1,10 +1,16 @@
 #include "septet/values/consumer_group.h"
 
+#include "septet/base/check.h"
+
 namespace septet {
 namespace {
 
 // What a std::map's node takes beside its item.
 constexpr size_t kMapNodeBytes = 4 * sizeof(void*);
+
+size_t group_bytes(Bytes name) {
+  return kMapNodeBytes + sizeof(Bytes) + sizeof(void*) + sizeof(ConsumerGroup) + name.size();
+}
 
 size_t consumer_bytes(Bytes name) { return kMapNodeBytes + sizeof(ConsumerGroup::Consumers::value_type) + name.size(); }
 
@@ -12,7 +18,7 @@ size_t consumer_bytes(Bytes name) { return kMapNodeBytes + sizeof(ConsumerGroup:
 
 ConsumerGroup::ConsumerGroup(ByteTally& stream_bytes, Bytes name, GroupPosition start)
     : position(start), tally_(&stream_bytes), name_(name) {
-  tally_.change(0, kMapNodeBytes + sizeof(Bytes) + sizeof(void*) + sizeof(ConsumerGroup) + name.size());
+  tally_.change(0, group_bytes(name));
 }
 
 const Consumer* ConsumerGroup::find_consumer(Bytes name) const {
@@ -79,6 +85,24 @@ bool ConsumerGroup::dispose(Budget& budget) {
     if (consumers_.begin()->second.pending.dispose(budget)) consumers_.erase(consumers_.begin());
   }
   return consumers_.empty();
+}
+
+size_t ConsumerGroup::check_invariants() const {
+  size_t bytes = group_bytes(name_) + pending_.check_invariants();
+  size_t owned_count = 0;
+  for (const auto& row : consumers_) {
+    const Consumer& consumer = row.second;
+    SEPTET_CHECK(consumer.name == row.first, "a consumer is listed under another name");
+    bytes += consumer_bytes(consumer.name) + consumer.pending.check_invariants();
+    owned_count += consumer.pending.size();
+    consumer.pending.for_each([&](const Consumer::Owned& owned) {
+      const PendingEntry* entry = pending_.find(owned.id);
+      SEPTET_CHECK(entry != nullptr && entry->owner == &consumer, "a consumer has an entry that is not its own");
+    });
+  }
+  SEPTET_CHECK(owned_count == pending_.size(), "a pending entry has no owner");
+  SEPTET_CHECK(bytes == tally_.bytes(), "a consumer group miscounts its bytes");
+  return bytes;
 }
 
 }  // namespace septet

@@ -1,5 +1,8 @@
 #include "septet/values/hash.h"
 
+#include <set>
+
+#include "septet/base/check.h"
 #include "septet/values/field_table.h"
 #include "septet/values/frozen_members.h"
 
@@ -148,6 +151,18 @@ std::optional<Field> HashView::random_field(Random& random, Millis now) const {
 
 std::unique_ptr<FrozenMembers<FieldRecord>> HashView::freeze(FrozenTally& tally) const {
   return std::make_unique<FrozenMembers<FieldRecord>>(field_table_of(*object_).fields(), tally);
+}
+
+void HashView::check_packed() const {
+  const Bytes payload = object_->payload();
+  const PackedFields packed(*object_);
+  std::set<Bytes> names;
+  packed.for_each([&](const FieldRecord& record) {
+    SEPTET_CHECK(record.end() <= payload.end(), "a field passes the end of its hash");
+    SEPTET_CHECK(names.insert(record.key()).second, "a hash has a field twice");
+  });
+  SEPTET_CHECK(names.size() == packed.count() && names.empty() == payload.empty(), "a hash miscounts its fields");
+  SEPTET_CHECK(earliest_deadline() == packed.find_earliest(), "a hash has the wrong earliest deadline");
 }
 
 bool Hash::set(const Key& name, Bytes value, FieldMarks marks) {

@@ -1,9 +1,11 @@
 #include "septet/values/set.h"
 
 #include <algorithm>
+#include <set>
 #include <string>
 #include <utility>
 
+#include "septet/base/check.h"
 #include "septet/values/frozen_members.h"
 #include "septet/values/member_table.h"
 #include "septet/values/packed_integer.h"
@@ -34,6 +36,7 @@ class LargeSet final : public Structure {
   size_t bytes() const override { return sizeof(*this) + members_.bytes(); }
   FrozenValue* frozen() const override { return members_.keeper(); }
   bool dispose(Budget& budget) override { return members_.dispose(budget); }
+  void check_invariants() const override { members_.check_invariants(); }
   void prefetch(uint64_t member_hash, PrefetchStep step) const override { members_.prefetch(member_hash, step); }
 
   std::unique_ptr<Structure> clone() const override {
@@ -177,6 +180,23 @@ Bytes SetView::random_member(Random& random) const {
 
 std::unique_ptr<FrozenMembers<SetMember>> SetView::freeze(FrozenTally& tally) const {
   return std::make_unique<FrozenMembers<SetMember>>(object_->structure<LargeSet>().members(), tally);
+}
+
+void SetView::check_packed() const {
+  const Bytes payload = object_->payload();
+  if (object_->encoding() == Encoding::kPacked) {
+    std::set<Bytes> members;
+    for_each_packed_member(payload, [&](Bytes member) {
+      SEPTET_CHECK(member.end() <= payload.end(), "a member passes the end of its set");
+      SEPTET_CHECK(members.insert(member).second, "a set has a member twice");
+    });
+    return;
+  }
+  SEPTET_CHECK(payload.size() > 1 && payload[0] >= 1 && payload[0] <= 8, "a set of integers has no valid width");
+  const PackedIntegers integers(payload);
+  SEPTET_CHECK(integers.offset_of(integers.size()) == payload.size(), "a set ends within an integer");
+  for (size_t i = 1; i < integers.size(); ++i)
+    SEPTET_CHECK(integers[i - 1] < integers[i], "a set's integers do not rise");
 }
 
 bool Set::add(const Key& member) {

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <set>
 #include <utility>
 #include <vector>
 
+#include "septet/base/check.h"
 #include "septet/values/frozen_members.h"
 #include "septet/values/member_table.h"
 #include "septet/values/packed_integer.h"
@@ -66,6 +68,15 @@ class LargeSortedSet final : public Structure {
     }
     const size_t rank = tree_.compact(cursor & ~kInTree, budget);
     return rank == 0 ? 0 : kInTree | rank;
+  }
+
+  [[gnu::cold]] void check_invariants() const override {
+    members_.check_invariants();
+    tree_.check_invariants();
+    SEPTET_CHECK(tree_.size() == size(), "the tree and the table of a sorted set differ in size");
+    tree_.for_each({0, size()}, Order::kAscending, [&](const ScoredMember& member) {
+      SEPTET_CHECK(members_.get(member.key()) == &member, "the tree of a sorted set has a member that its table lacks");
+    });
   }
 
  private:
@@ -279,6 +290,20 @@ SortedSetView::Scored SortedSetView::random_member(Random& random) const {
 
 std::unique_ptr<FrozenMembers<ScoredMember>> SortedSetView::freeze(FrozenTally& tally) const {
   return std::make_unique<FrozenSortedSet>(object_->structure<LargeSortedSet>(), tally);
+}
+
+void SortedSetView::check_packed() const {
+  const Bytes payload = object_->payload();
+  std::set<Bytes> members;
+  std::pair<double, Bytes> previous;
+  for (PackedScoreCursor at(payload); !at.at_end(); at.advance()) {
+    SEPTET_CHECK(at.member().end() < payload.end() && at.offset() + at.entry_size() <= payload.size(),
+                 "a member passes the end of its sorted set");
+    SEPTET_CHECK(members.insert(at.member()).second, "a sorted set has a member twice");
+    const std::pair entry(at.score(), at.member());
+    SEPTET_CHECK(!std::isnan(entry.first) && (at.rank() == 0 || previous < entry), "a sorted set is out of order");
+    previous = entry;
+  }
 }
 
 SortedSet::Outcome SortedSet::set(const Key& member, double score) {

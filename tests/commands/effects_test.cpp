@@ -195,6 +195,7 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
   }
 
   static std::string contents(Engine& engine) {
+    engine.services().keyspace.check_invariants();
     static const std::map<std::string, Bytes> reads = {{"+string", "GET {}"},
                                                        {"+list", "LRANGE {} 0 -1"},
                                                        {"+set", "SORT_RO {} ALPHA"},

@@ -5,6 +5,7 @@
 
 #include "septet/base/errors/persistence.h"
 #include "septet/base/files.h"
+#include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 #include "septet/persistence/dump_payload.h"
 #include "septet/persistence/rdb_writer.h"
@@ -221,6 +222,7 @@ TEST_F(RdbFormatTest, MutatedPayloadIsRefusedOrGivesASoundValue) {
       if (reply == error(errors::kPayloadFormat)) continue;
       ASSERT_EQ(reply, kOk);
       ++accepted;
+      services().keyspace.check_invariants();
       ASSERT_EQ(restore(run("DUMP k")), kOk);
     }
   }

@@ -65,8 +65,10 @@ TEST_P(SeededSnapshotTest, FileEqualsTheDataAtItsStartUnderRandomWrites) {
       clock_.advance(100us);
       work(30);
       for (TestClient* writer : writers) writer->read();
+      if (random.below(50) == 0) services().keyspace.check_invariants();
     }
     finish_saving();
+    services().keyspace.check_invariants();
     EXPECT_EQ(first_difference(expected, restart_at(started_at).data()), "");
   }
 }

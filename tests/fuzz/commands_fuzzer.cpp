@@ -9,7 +9,7 @@
 //   @save                begins a snapshot, which takes one step after each later line
 //
 // Replies are RESP. The effects, loaded as an AOF, give the same data, and the snapshot the data of its moment.
-// FLUSHALL frees all of it.
+// The keyspace passes its self-check after each line, and FLUSHALL frees all of it.
 
 #include <algorithm>
 
@@ -20,6 +20,7 @@
 #include "septet/commands/persistence.h"
 #include "septet/commands/script_state.h"
 #include "septet/config/config_text.h"
+#include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
@@ -43,6 +44,7 @@ class Sequence {
     }
     Budget step = Budget::of_steps(1);
     if (saved_) server_.engine.work(step);
+    server_.services().keyspace.check_invariants();
   }
 
   void check() {

@@ -114,6 +114,7 @@ void FuzzedServer::advance(Millis time) {
 }
 
 Data FuzzedServer::data() {
+  services().keyspace.check_invariants();
   FuzzedClient reader(engine);
   const auto request = [&](Arguments words) {
     for (std::string& word : words) word = unescape(word);

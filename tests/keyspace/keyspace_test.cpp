@@ -28,6 +28,7 @@ class KeyspaceTest : public testing::Test {
   }
 
   std::map<std::string, std::string> contents() const {
+    keyspace_.check_invariants();
     std::map<std::string, std::string> found;
     db_.tables().keys.for_each(
         [&](const ValkeyObject* object) { found.emplace(object->key(), StringView(*object).bytes()); });

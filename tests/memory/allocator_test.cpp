@@ -91,6 +91,36 @@ TEST(SlabAllocatorTest, EveryClassFillsItsSlabBeforeOpeningAnother) {
   }
 }
 
+TEST(SlabAllocatorTest, StaysSoundThroughRandomUse) {
+  Random random(4);
+  SlabAllocator slabs;
+  std::vector<std::pair<void*, size_t>> live;
+  size_t expected = 0;
+  for (int step = 0; step < 40'000; ++step) {
+    const bool is_growing = step % 10'000 < 5000;
+    if (live.empty() || random.below(10) < (is_growing ? 8 : 2)) {
+      const size_t size = 1 + random.below(random.below(4) == 0 ? kLargestSlot : 40);
+      live.emplace_back(slabs.allocate(size), size);
+      expected += SlabAllocator::slot_size(size);
+    } else {
+      std::swap(live[random.below(live.size())], live.back());
+      slabs.release(live.back().first, live.back().second);
+      expected -= SlabAllocator::slot_size(live.back().second);
+      live.pop_back();
+    }
+    ASSERT_EQ(slabs.live_bytes(), expected);
+    if (step % 3000 == 0) slabs.return_all();
+    if (step % 100 == 0) slabs.check_invariants();
+  }
+}
+
+TEST(SlabAllocatorDeathTest, CheckFindsASlotThatWasReleasedToAnotherClass) {
+  SlabAllocator slabs;
+  slabs.allocate(64);
+  slabs.release(slabs.allocate(64), 32);
+  EXPECT_DEATH(slabs.check_invariants(), "a class miscounts its slots");
+}
+
 TEST(SlabAllocatorTest, EverySizeUpToItsSlotsOwnGetsThatSlot) {
   for (size_t size = 1; size <= kLargestSlot; ++size) {
     const size_t slot = usable_size(size);

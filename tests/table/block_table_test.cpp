@@ -60,6 +60,7 @@ class BlockTableTest : public testing::Test {
   }
 
   void expect_table_holds_the_present_items() {
+    table_.check_invariants();
     for (Item& item : items_) item.seen = 0;
     const std::vector<Item*> order = scan_order();
     ASSERT_EQ(table_.size(), order.size());
@@ -116,6 +117,7 @@ TEST_F(BlockTableTest, AgreesWithAModelWhileGrowingAndShrinking) {
     for (const uint64_t percent_present : {95, 10, 60, 2}) {
       for (size_t step = 0; step < 2 * count + 500; ++step) {
         ASSERT_NO_FATAL_FAILURE(set_present(any_item(), random_.below(100) < percent_present));
+        if (step % (1 + count / 4) == 0) table_.check_invariants();
       }
       ASSERT_NO_FATAL_FAILURE(expect_table_holds_the_present_items());
     }
@@ -241,6 +243,16 @@ TEST_F(BlockTableTest, DisposesInStepsAndIsThenReusable) {
   EXPECT_EQ(memory::usage().data_bytes(), bytes_before_);
   for (Item& item : items_) set_present(item, !item.present);
   EXPECT_EQ(table_.size(), items_.size());
+}
+
+using BlockTableDeathTest = BlockTableTest;
+
+TEST_F(BlockTableDeathTest, CheckFindsAChangedOrRepeatedKey) {
+  fill(100);
+  table_.insert(&items_[0], items_[0].hash);
+  EXPECT_DEATH(table_.check_invariants(), "has a key twice");
+  items_[1].hash ^= 1;
+  EXPECT_DEATH(table_.check_invariants(), "a tag differs");
 }
 
 }  // namespace

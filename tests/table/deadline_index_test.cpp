@@ -36,7 +36,16 @@ class DeadlineIndexTest : public testing::Test {
 
   double bytes_per_timer() const { return static_cast<double>(index_.bytes()) / static_cast<double>(index_.size()); }
 
+  void check_index() const {
+    std::vector<const Timer*> scheduled;
+    for (const Timer& timer : timers_) {
+      if (timer.at != kNoDeadline) scheduled.push_back(&timer);
+    }
+    index_.check_invariants(std::move(scheduled));
+  }
+
   void expect_to_drain_in_order() {
+    check_index();
     std::array<Timer*, 20> batch{};
     for (Millis latest = 0; !index_.empty();) {
       for (Timer* timer : index_.earliest(batch)) {
@@ -69,6 +78,7 @@ TEST_P(DeadlineModelTest, AgreesWithAnOrderedSet) {
       reschedule(*timer, adds ? static_cast<Millis>(random_.below(spread)) : kNoDeadline);
       if (adds) model.emplace(timer->at, timer);
       ASSERT_EQ(index_.size(), model.size());
+      if (step % (100 + count / 4) == 0) check_index();
       if (model.empty() || step % 7 != 0) continue;
       ASSERT_EQ(index_.front(), model.begin()->second);
       ASSERT_NE(index_.random_element(random_)->at, kNoDeadline);
@@ -135,6 +145,16 @@ TEST_F(DeadlineIndexTest, SparseLeavesMerge) {
   }
   EXPECT_LT(bytes_per_timer(), 30);
   expect_to_drain_in_order();
+}
+
+using DeadlineIndexDeathTest = DeadlineIndexTest;
+
+TEST_F(DeadlineIndexDeathTest, CheckFindsAChangedOrMissingDeadline) {
+  for (size_t i = 0; i < 1000; ++i) reschedule(timers_[i], i);
+  timers_[1000].at = 5;
+  EXPECT_DEATH(check_index(), "does not hold each deadline once");
+  timers_[0].at = 2000;
+  EXPECT_DEATH(check_index(), "not in the leaf for its deadline");
 }
 
 }  // namespace

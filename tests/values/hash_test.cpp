@@ -19,6 +19,7 @@ void record_field(FieldModel& model, const Field& field) {
 }
 
 void expect_same_fields(HashView hash, const FieldModel& model) {
+  hash.object().check_invariants();
   FieldModel listed;
   hash.for_each([&](const Field& field) { record_field(listed, field); });
   ASSERT_EQ(listed, model);
@@ -85,6 +86,7 @@ void HashValueTest::run_random_steps(uint64_t seed, uint64_t names, int steps) {
     ASSERT_EQ(hash_.view().size(), model.size());
     ASSERT_EQ(hash_.view().find(key).has_value(), model.contains(name));
     if (names < 100 || step % 50 == 0) {
+      if (step % 10 == 0) builder_.object().check_invariants();
       ASSERT_EQ(hash_.view().earliest_deadline(), earliest_in(model));
     }
     if (step % 500 == 0) expect_same_fields(hash_.view(), model);

@@ -121,6 +121,7 @@ class ListModelTest : public ListValueTest, public testing::WithParamInterface<i
   }
 
   void check_everything() {
+    builder_.object().check_invariants();
     ASSERT_EQ(elements_of(view()), model_);
     const size_t on_heap = builder_.object().is_structure() ? sizeof(ChunkedList) : 0;
     ASSERT_EQ(total_bytes(), memory::usage().data_bytes() - bytes_at_start_ + on_heap);

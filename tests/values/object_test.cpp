@@ -22,6 +22,7 @@ class TokenStructure final : public Structure {
   FrozenValue* frozen() const override { return nullptr; }
   uint64_t compact(uint64_t /*cursor*/, Budget& /*budget*/) override { return 0; }
   bool dispose(Budget& /*budget*/) override { return true; }
+  void check_invariants() const override {}
 
  private:
   void* token_ = memory::allocate(40);
@@ -129,6 +130,7 @@ TEST_F(ObjectModelTest, KeepsEverythingThroughRandomEdits) {
       editor.discarded.reset();
 
       ASSERT_EQ(object, &editor.object());
+      object->check_invariants();
       ASSERT_TRUE(object->key() == key);
       ASSERT_EQ(object->deadline(), deadline);
       ASSERT_EQ(object->type(), value_ ? Type::kString : Type::kSet);

@@ -72,6 +72,7 @@ class ScoreTreeTest : public testing::Test {
     const auto end = std::partition_point(model_.begin(), model_.end(), [&](auto* m) { return m->score < score; });
     ASSERT_EQ(tree_.count_leading([&](const auto& entry) { return entry.score < score; }), end - model_.begin());
     if (random.below(50) == 0) check_range({rank, std::min(model_.size(), rank + random.below(200))});
+    if (random.below(200) == 0) tree_.check_invariants();
     if (random.below(4) == 0) replace(random.below(model_.size()));
     erase(random.below(8) == 0 ? 0 : rank);
   }

@@ -16,6 +16,7 @@ class SetValueTest : public testing::Test {
   using Members = std::multiset<std::string>;
 
   static Members members_of(SetView view) {
+    view.object().check_invariants();
     Members listed;
     Members scanned;
     view.for_each([&](Bytes member) { listed.emplace(member); });
@@ -59,6 +60,7 @@ TEST_F(SetValueTest, MatchesAModelInEveryForm) {
         model.erase(member);
       }
       encodings.insert(encoding());
+      if (step % 50 == 0) builder_.object().check_invariants();
     }
     ASSERT_EQ(members_of(set_.view()), model);
     for (const std::string& member : model) ASSERT_TRUE(remove(member));

@@ -87,6 +87,7 @@ class SortedSetValueTest : public testing::Test {
       check_scores({random_score(random), random.below(2) == 0}, {random_score(random), random.below(2) == 0});
     }
     ASSERT_EQ(set_.view().size(), model_.size());
+    if (choice == 0) builder_.object().check_invariants();
   }
 
   void reset() {
@@ -163,6 +164,7 @@ TEST_F(SortedSetValueTest, LargeSetIsCountedCompactedClonedAndFreedInSteps) {
     cursor = builder_.structure().compact(cursor, budget);
   } while (cursor != 0);
   EXPECT_LT(memory::usage().slab_bytes, sparse * 2 / 3);
+  builder_.object().check_invariants();
   for (size_t rank = 0; rank < entries.size(); ++rank) {
     ASSERT_EQ(set_.view().standing(Key(entries[rank].second))->rank, rank);
   }

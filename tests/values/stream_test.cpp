@@ -90,6 +90,7 @@ class StreamModelTest : public testing::TestWithParam<std::pair<int64_t, int64_t
   }
 
   void check_range() {
+    stream_->check_invariants();
     const StreamRange range{some_id(), some_id()};
     EntryList expected;
     if (range.first <= range.last) expected.assign(model_.lower_bound(range.first), model_.upper_bound(range.last));
@@ -160,6 +161,8 @@ TEST(ConsumerGroupTest, PendingEntriesAgreeWithAMap) {
     }
     if (round % 1000 != 0) continue;
     const std::unique_ptr<Structure> copy = stream.clone();
+    stream.check_invariants();
+    copy->check_invariants();
     for (const ConsumerGroup* one :
          {std::as_const(stream).find_group("group"), static_cast<const Stream&>(*copy).find_group("group")}) {
       decltype(model) found;

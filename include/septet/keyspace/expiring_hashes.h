@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "septet/keyspace/options.h"
 #include "septet/table/deadline_index.h"
 #include "septet/values/object.h"
@@ -33,6 +35,9 @@ class ExpiringHashes {
 
   void swap(ExpiringHashes& other) noexcept;
   bool dispose(Budget& budget) { return index_.dispose(budget); }
+
+  // Aborts unless it has exactly these hashes, and expiry would find each in time.
+  [[gnu::cold]] void check_invariants(std::vector<const ValkeyObject*> expected, FieldExpiryMode mode) const;
 
  private:
   struct ByEarliestField {

@@ -32,6 +32,9 @@ class KeyTables final : public Disposable {
     deadline_sum -= object->deadline();
   }
 
+  // Aborts unless every object is sound, and the indexes and sums agree with them. No write handle is open.
+  [[gnu::cold]] void check_invariants(FieldExpiryMode mode) const;
+
   KeyTable keys;
   DeadlineIndex<ExpiringElement<ValkeyObject>> deadlines;
   __int128_t deadline_sum = 0;

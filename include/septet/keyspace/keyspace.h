@@ -84,6 +84,10 @@ class Keyspace {
   void hold_background_deletion(bool on) { common_.is_snapshot_full = on; }
   bool is_background_deletion_held() const { return common_.is_snapshot_full; }
 
+  // Aborts unless all tables are sound, and the running snapshot's counts are right. It reads every element of
+  // every value, and changes nothing. Call it between commands.
+  [[gnu::cold]] void check_invariants() const;
+
  private:
   static constexpr Millis kToleratedLag = 20;
 

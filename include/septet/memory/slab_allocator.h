@@ -45,6 +45,9 @@ class SlabAllocator {
   void return_surplus(Budget& budget);
   void return_all();
 
+  // Aborts unless the lists of slabs and of free slots agree with the counts.
+  [[gnu::cold]] void check_invariants() const;
+
  private:
   struct Slab {
     void* free_slots;  // each free slot holds the address of the next
@@ -79,6 +82,7 @@ class SlabAllocator {
   static char* memory_of(Slab& slab);
   static void link(SizeClass& size_class, Slab& slab);
   static void unlink(SizeClass& size_class, Slab& slab);
+  static void check_free_slots(Slab& slab, size_t slot_bytes);
 
   Slab& take_empty_slab();
   void open_slab(SizeClass& size_class, size_t slot_bytes);

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "septet/base/budget.h"
+#include "septet/base/check.h"
 #include "septet/base/hash.h"
 #include "septet/base/prefetch.h"
 #include "septet/table/directory.h"
@@ -170,6 +171,23 @@ class BlockTable {
     size_t count = 1;
     for (uint32_t at = segment.home(hash * salt_); segment.blocks[at].is_marked(); at = segment.next(at)) ++count;
     return count;
+  }
+
+  // Aborts unless the structure is sound, and both a lookup and a scan find each key exactly once. Not during
+  // dispose().
+  [[gnu::cold]] void check_invariants() const {
+    directory_.check_invariants(position_of());
+    size_t scanned = 0;
+    uint64_t cursor = 0;
+    do {
+      cursor = scan(cursor, [&](Slot slot) {
+        const Bytes name = Traits::key(slot.get());
+        const Slot found = find({name, Traits::hash(name)});
+        SEPTET_CHECK(found.block_ == slot.block_ && found.index_ == slot.index_, "a table has a key twice");
+        ++scanned;
+      });
+    } while (cursor != 0);
+    SEPTET_CHECK(scanned == size(), "a scan does not meet each element once");
   }
 
  private:

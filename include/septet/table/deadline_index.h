@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <concepts>
 #include <span>
+#include <vector>
 
+#include "septet/base/check.h"
 #include "septet/table/deadline_tree.h"
 
 namespace septet {
@@ -54,6 +56,14 @@ class DeadlineIndex {
 
   // Frees the nodes in steps, reading no element. True once it is empty.
   bool dispose(Budget& budget) { return tree_.dispose(budget); }
+
+  // Aborts unless the tree is sound, and holds each of `expected` once and nothing else.
+  [[gnu::cold]] void check_invariants(std::vector<const Element*> expected) const {
+    std::vector<const void*> found = tree_.check_invariants(deadline_of);
+    std::ranges::sort(found);
+    std::ranges::sort(expected);
+    SEPTET_CHECK(std::ranges::equal(found, expected), "an index does not hold each deadline once");
+  }
 
  private:
   static Millis deadline_of(const void* element) { return Traits::deadline(static_cast<const Element*>(element)); }

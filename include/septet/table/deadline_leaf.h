@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "septet/base/clock.h"
 #include "septet/base/prefetch.h"
@@ -76,6 +77,9 @@ class alignas(8) DeadlineLeaf {
   // The leaf is not empty.
   void* random_element(Random& random);
 
+  // Aborts unless the slots agree with the size. Returns the elements in the order of their slots, and reads none.
+  [[gnu::cold]] std::vector<const void*> check_invariants() const;
+
  private:
   static size_t home(const void* element, size_t capacity) {
     constexpr uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
@@ -83,6 +87,7 @@ class alignas(8) DeadlineLeaf {
   }
 
   void** slots() { return reinterpret_cast<void**>(this + 1); }
+  void* const* slots() const { return reinterpret_cast<void* const*>(this + 1); }
   size_t next(size_t slot) const { return slot + 1 == capacity_ ? 0 : slot + 1; }
   void read_ranks(DeadlineRank* out, DeadlineOf deadline_of);
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include "septet/base/budget.h"
 #include "septet/table/deadline_leaf.h"
@@ -35,12 +36,17 @@ class DeadlineTree {
 
   bool dispose(Budget& budget);
 
+  // Aborts unless each element is in the leaf for its rank, and the counts are right. Returns the elements.
+  // It settles nothing, so that a check does not change what it checks.
+  [[gnu::cold]] std::vector<const void*> check_invariants(DeadlineOf deadline_of) const;
+
  private:
   using Rank = DeadlineRank;
   using Leaf = DeadlineLeaf;
   struct Inner;
   struct Path;
   struct Erased;
+  class Checker;
 
   Leaf* descend(const Rank& rank, Path& path) const;
   Leaf* make_leaf(size_t capacity);

@@ -73,6 +73,8 @@ class Directory {
   void drop_last_segment();
 
   TableStats stats() const;
+  // Aborts unless the segments share out all positions, and hold what the counts say.
+  [[gnu::cold]] void check_invariants(PositionOf position_of) const;
 
  private:
   static constexpr uint32_t kFullLoad = 6;       // elements a block, on average: 86%

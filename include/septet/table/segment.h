@@ -69,6 +69,13 @@ struct Segment {
     }
   }
 
+  struct Counts {
+    size_t elements = 0;
+    size_t marked_blocks = 0;
+  };
+  // Aborts unless every tag, distance and ever-full bit is right. `start` is the segment's first position.
+  [[gnu::cold]] Counts check_invariants(Position start, PositionOf position_of) const;
+
   Block* blocks = nullptr;
   uint32_t id = 0;  // its row in the directory's census
   uint32_t block_count : 24 = 0;

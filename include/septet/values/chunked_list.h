@@ -71,6 +71,7 @@ class ChunkedList final : public Structure {
   FrozenValue* frozen() const override;
   uint64_t compact(uint64_t cursor, Budget& budget) override;
   bool dispose(Budget& budget) override;
+  [[gnu::cold]] void check_invariants() const override;
 
   size_t chunk_count() const { return chunk_count_; }
   const ListChunk* first_chunk() const { return head_; }

@@ -71,6 +71,8 @@ class ConsumerGroup final : public Disposable {
   void copy_from(const ConsumerGroup& other);
   void leave_stream() { tally_.leave_whole(); }
   bool dispose(Budget& budget) override;
+  // Aborts unless each pending entry is in its owner's share and no other, and the tally is right. Returns its bytes.
+  [[gnu::cold]] size_t check_invariants() const;
 
   GroupPosition position;
 

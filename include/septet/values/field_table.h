@@ -29,6 +29,7 @@ class FieldTable final : public Structure {
   uint64_t compact(uint64_t cursor, Budget& budget) override;
   void prefetch(uint64_t member_hash, PrefetchStep step) const override { fields_.prefetch(member_hash, step); }
   bool dispose(Budget& budget) override { return deadlines_.dispose(budget) && fields_.dispose(budget); }
+  [[gnu::cold]] void check_invariants() const override;
 
  private:
   using Slot = MemberTable<FieldRecord>::Slot;

@@ -60,6 +60,9 @@ class HashView {
   // For the large form.
   std::unique_ptr<FrozenMembers<FieldRecord>> freeze(FrozenTally& tally) const;
 
+  // The part of ValkeyObject::check_invariants for the packed forms.
+  [[gnu::cold]] void check_packed() const;
+
  private:
   Millis stored_earliest() const;
 

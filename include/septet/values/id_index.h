@@ -158,6 +158,28 @@ class IdIndex {
     return leaves_.empty();
   }
 
+  // Aborts unless the IDs rise and the sizes are right. Returns the bytes that the index should have in its tally.
+  [[gnu::cold]] size_t check_invariants() const {
+    size_t bytes = leaves_.capacity() * sizeof(Leaf);
+    size_t count = 0;
+    const Item* previous = nullptr;
+    for (const Leaf& leaf : leaves_) {
+      SEPTET_CHECK(!leaf.empty() && leaf.size() <= kLeafItems, "a leaf of IDs is empty or overfull");
+      for (const Item& item : leaf) {
+        SEPTET_CHECK(previous == nullptr || previous->id < item.id, "the IDs of an index do not rise");
+        previous = &item;
+      }
+      const std::shared_ptr<FrozenLeaf> frozen = leaf.frozen.lock();
+      SEPTET_CHECK(
+          frozen == nullptr || (frozen->items().data() == leaf.data() && frozen->items().size() == leaf.size()),
+          "a leaf of IDs has changed under a snapshot");
+      count += leaf.size();
+      bytes += leaf.capacity() * sizeof(Item);
+    }
+    SEPTET_CHECK(count == size_, "an index miscounts its IDs");
+    return bytes;
+  }
+
  private:
   using FrozenLeaf = typename FrozenIds<Item>::Leaf;
 

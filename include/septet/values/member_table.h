@@ -105,6 +105,13 @@ class MemberTable : public BlockTable<KeyedElement<Element>> {
     prefetch_line(this->guess(hash));
   }
 
+  [[gnu::cold]] void check_invariants() const {
+    Table::check_invariants();
+    size_t bytes = 0;
+    this->for_each([&](const Element* element) { bytes += memory::usable_size(element->allocation_size()); });
+    SEPTET_CHECK(bytes == element_bytes_, "a collection miscounts the bytes of its elements");
+  }
+
  private:
   using Table::erase;
   using Table::insert;

@@ -101,6 +101,9 @@ class alignas(8) ValkeyObject {
   // Whether compaction should move the object or its payload.
   bool holds_sparse_slab() const;
 
+  // Aborts unless the object and its value, of any type and form, are sound. Reads all of it, and changes nothing.
+  [[gnu::cold]] void check_invariants() const;
+
  private:
   friend class ObjectEditor;
   friend ObjectReleaser;

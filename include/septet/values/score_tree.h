@@ -79,6 +79,9 @@ class ScoreTree {
   // As Structure::compact, for the nodes. The cursor is a rank.
   size_t compact(size_t cursor, Budget& budget);
 
+  // As Structure::check_invariants.
+  [[gnu::cold]] void check_invariants() const;
+
  private:
   template <typename Slot>
   void spread(Branch& parent, size_t index, size_t from_nodes, size_t to_nodes);

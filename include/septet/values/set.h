@@ -51,6 +51,9 @@ class SetView {
   // For the large form.
   std::unique_ptr<FrozenMembers<SetMember>> freeze(FrozenTally& tally) const;
 
+  // The part of ValkeyObject::check_invariants for the packed forms.
+  [[gnu::cold]] void check_packed() const;
+
  private:
   const ValkeyObject* object_;
   mutable NumberText digits_;

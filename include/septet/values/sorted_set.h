@@ -73,6 +73,9 @@ class SortedSetView {
   // For the large form. Members that do not change meanwhile are read in ascending order.
   std::unique_ptr<FrozenMembers<ScoredMember>> freeze(FrozenTally& tally) const;
 
+  // The part of ValkeyObject::check_invariants for the packed forms.
+  [[gnu::cold]] void check_packed() const;
+
  private:
   size_t count_below(NameBound bound, bool or_equal) const;
 

@@ -22,6 +22,7 @@ class Stream final : public Structure {
   std::unique_ptr<Structure> clone() const override;
   FrozenValue* frozen() const override { return entries_.frozen(); }
   bool dispose(Budget& budget) override;
+  [[gnu::cold]] void check_invariants() const override;
   uint64_t compact(uint64_t cursor, Budget& budget) override { return entries_.compact(cursor, budget); }
 
   const StreamEntries& entries() const { return entries_; }

@@ -128,6 +128,9 @@ class StreamChunk {
   void shrink_to_fit();
   void compact();
 
+  // Aborts unless the entries fill their range exactly, rise, and agree with the count and `id`.
+  [[gnu::cold]] void check_invariants() const;
+
   StreamId id;  // of the last entry
 
  private:

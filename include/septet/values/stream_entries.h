@@ -51,6 +51,8 @@ class StreamEntries {
   FrozenValue* frozen() const;
   bool dispose(Budget& budget);
   uint64_t compact(uint64_t cursor, Budget& budget);
+  // Returns the bytes that the entries should have in their tally.
+  [[gnu::cold]] size_t check_invariants() const;
 
  private:
   friend FrozenStream;

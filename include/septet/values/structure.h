@@ -37,6 +37,8 @@ class Structure : public Disposable {
   // Returns the cursor to go on from; 0 starts and ends. The structure may change between calls.
   virtual uint64_t compact(uint64_t cursor, Budget& budget) = 0;
 
+  // Aborts unless its order, links, counts and bytes() are right. Reads all of it, and changes nothing.
+  virtual void check_invariants() const = 0;
   // A hint that the member with this hash is about to be looked up.
   virtual void prefetch(uint64_t /*member_hash*/, PrefetchStep /*step*/) const {}
 };
