@@ -291,7 +291,7 @@ void SnapshotPass::review_memory() {
   const size_t backlog = target_ != nullptr ? target_->backlog() : 0;
   const size_t extra = std::max(backlog, SnapshotTarget::kBacklogThatStalls + kChunkBytes) -
                        (SnapshotTarget::kBacklogThatStalls + kChunkBytes) + side_chunk_bytes_ +
-                       (std::max(frozen_.bytes, frozen_.largest_value) - frozen_.largest_value);
+                       (frozen_.bytes - frozen_.largest_value());
   const size_t limit =
       std::max<size_t>(settings_.buffer_floor_bytes, memory_at_start_ * settings_.buffer_percent / 100);
   is_full_ = extra > limit;

@@ -1,7 +1,5 @@
 #include "septet/values/frozen_value.h"
 
-#include <algorithm>
-
 #include "septet/base/check.h"
 
 namespace septet {
@@ -28,13 +26,20 @@ void FrozenValue::unhold(size_t bytes) {
 
 void FrozenValue::hold_whole_value(size_t bytes) {
   hold(bytes);
-  tally_->largest_value = std::max(tally_->largest_value, bytes);
+  if (bytes > whole_bytes_) set_whole_bytes(bytes);
+}
+
+void FrozenValue::set_whole_bytes(size_t bytes) {
+  if (whole_bytes_ != 0) tally_->whole_values.erase(tally_->whole_values.find(whole_bytes_));
+  whole_bytes_ = bytes;
+  if (whole_bytes_ != 0) tally_->whole_values.insert(whole_bytes_);
 }
 
 void FrozenValue::thaw() {
   if (is_thawed()) return;
   detach();
   unhold(held_bytes_);
+  set_whole_bytes(0);
   tally_ = nullptr;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "septet/values/structure.h"
@@ -9,8 +10,10 @@ namespace septet {
 
 // The memory that some frozen values alone keep allocated.
 struct FrozenTally {
+  size_t largest_value() const { return whole_values.empty() ? 0 : *whole_values.rbegin(); }
+
   size_t bytes = 0;
-  size_t largest_value = 0;  // that has left the keyspace while it was frozen
+  std::multiset<size_t> whole_values;  // for each frozen value, the most that has left the keyspace in one piece
 };
 
 // A large value as it was at one moment, for a snapshot to read in steps. The live value goes on changing, and
@@ -42,9 +45,11 @@ class FrozenValue : public Disposable {
   // Lets the live value forget this one. A destructor does it by calling thaw().
   virtual void detach() = 0;
   virtual bool dispose_kept(Budget& budget) = 0;
+  void set_whole_bytes(size_t bytes);
 
   FrozenTally* tally_;
   size_t held_bytes_ = 0;
+  size_t whole_bytes_ = 0;  // its entry in the tally's whole_values, or 0 for none
   std::vector<std::unique_ptr<Structure>> adopted_;
 };
 
