@@ -116,7 +116,7 @@ void SnapshotPass::cancel() {
 }
 
 size_t SnapshotPass::held_bytes() const {
-  const size_t buffers = main_.out.buffer().capacity() + side_.out.buffer().capacity() + side_chunk_bytes_;
+  const size_t buffers = main_.out.held_bytes() + side_.out.held_bytes() + side_chunk_bytes_;
   const size_t compressed = large_values_.empty() ? 0 : large_values_.front().writer.held_bytes();
   return buffers + compressed + large_record_bytes_ + frozen_.bytes;
 }
@@ -246,6 +246,8 @@ void SnapshotPass::drop_large_value() {
   large_record_bytes_ -= large_values_.front().record_bytes();
   keyspace_.reclaimer().add(large_values_.front().writer.finish());
   large_values_.pop_front();
+  // A stream's node is as large as its largest entry.
+  if (main_.out.scratch().capacity() > kChunkBytes) main_.out.scratch() = Buffer();
 }
 
 void SnapshotPass::send_side(Budget& budget) {

@@ -13,8 +13,10 @@ Bytes FrozenString::read(size_t offset, size_t size) {
   const auto end = old_pages_.lower_bound(offset + size);
   if (page == end) return live;
 
+  unhold(patched_.capacity());
   patched_.clear();
   patched_.append(live);
+  hold(patched_.capacity());
   for (; page != end; ++page) {
     const size_t from = std::max(page->first, offset);
     copy_bytes(patched_.data() + (from - offset), page->second.view().substr(from - page->first, offset + size - from));
@@ -29,7 +31,7 @@ void FrozenString::before_write(size_t offset, size_t size) {
     const auto [page, is_new] = old_pages_.try_emplace(start);
     if (!is_new) continue;
     page->second.append(payload_.view().substr(start, kPageSize));
-    hold(page->second.capacity());
+    hold(page->second.capacity() + kEntryBytes);
   }
 }
 

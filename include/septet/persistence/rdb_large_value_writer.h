@@ -24,7 +24,7 @@ class RdbLargeValueWriter {
   // Adds at most about 128 KiB. True once the value is complete.
   bool step(RdbWriter& out, Budget& budget);
   // Beyond what is in the tally.
-  size_t held_bytes() const { return string_ ? string_->held_bytes() : 0; }
+  size_t held_bytes() const { return rest_.capacity() + (string_ ? string_->held_bytes() : 0); }
   // Ends the writing, complete or not. Returns what is left to free.
   std::unique_ptr<Disposable> finish();
 

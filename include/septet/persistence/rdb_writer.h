@@ -25,6 +25,7 @@ class RdbWriter {
   const Buffer& buffer() const { return buffer_; }
   // Room to build a packed form in.
   Buffer& scratch() { return scratch_; }
+  size_t held_bytes() const { return buffer_.capacity() + scratch_.capacity(); }
   // Null if compression is off.
   LzfCompressor* compressor() { return compresses_ ? &compressor_ : nullptr; }
   // While there is a list, strings above kLongestAtOnce are added to it and not written.

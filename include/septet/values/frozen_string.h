@@ -20,6 +20,8 @@ class FrozenString final : public FrozenValue, WriteWatcher {
 
  private:
   static constexpr size_t kPageSize = 4 * kKiB;
+  // About what an entry of `old_pages_` takes, apart from its page.
+  static constexpr size_t kEntryBytes = 64;
 
   void before_write(size_t offset, size_t size) override;
   void left_alone() override;
