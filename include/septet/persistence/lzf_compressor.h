@@ -8,8 +8,9 @@
 
 namespace septet {
 
-// Compresses the strings of one RDB. Data that does not shrink is tried less and less. That is judged for each kind
-// and size of string by itself, so that random values do not spoil the others.
+// Compresses the strings of one RDB. Data that does not shrink is tried less and less, but so slowly that the strings
+// which are skipped could have saved under 2%. That is judged for each kind and size of string by itself, so that
+// random values do not spoil the others.
 class LzfCompressor {
  public:
   enum class Kind : uint8_t { kText, kKey, kListpack };
@@ -31,7 +32,7 @@ class LzfCompressor {
 
  private:
   struct History {
-    uint8_t failures_in_a_row = 0;
+    uint16_t fruitless = 0;  // recent strings, tried or skipped, that no gain has made up for
     uint8_t to_skip = 0;
   };
 
