@@ -13,13 +13,42 @@
 namespace septet {
 namespace {
 
-// Below this the plain form is the shorter.
-constexpr size_t kSmallestPackedForm = 32;
-constexpr size_t kLargestPackedForm = 64 * kKiB;
+// Only raised limits let a packed collection grow beyond this.
+constexpr size_t kLargestPackedForm = kMiB;
+// A longer element of a list is not copied into a listpack.
+constexpr size_t kLargestListNode = 64 * kKiB;
+
+// The plain form spells out an integer of more than 32 bits.
+bool is_wide_integer(Bytes text) {
+  constexpr size_t kFewestDigits = 10;
+  return text.size() >= kFewestDigits && parse_integer(text).has_value();
+}
+
+// Whether a packed collection is so small that the header of Redis's packed form would cost more than that saves.
+bool is_shorter_when_plain(const ValkeyObject& object) {
+  constexpr size_t kSmallestListpack = 32;
+  constexpr size_t kFewestInIntset = 8;
+  if (object.type() == Type::kSortedSet) return false;  // a plain score takes 8 bytes
+  if (object.type() == Type::kSet) {
+    const SetView set(object);
+    return set.size() < kFewestInIntset && set.integer_width() <= sizeof(int32_t);
+  }
+  if (object.payload().size() >= kSmallestListpack) return false;
+  bool has_wide_integer = false;
+  const auto note = [&](Bytes text) { has_wide_integer |= is_wide_integer(text); };
+  if (object.type() == Type::kList) {
+    ListView(object).for_each(note);
+  } else {
+    HashView(object).for_each([&](const Field& field) {
+      note(field.name);
+      note(field.value);
+    });
+  }
+  return !has_wide_integer;
+}
 
 bool takes_packed_form(const ValkeyObject& object) {
-  if (object.is_structure()) return false;
-  return object.payload().size() >= kSmallestPackedForm && object.payload().size() <= kLargestPackedForm;
+  return !object.is_structure() && object.payload().size() <= kLargestPackedForm && !is_shorter_when_plain(object);
 }
 
 void write_module_number(RdbWriter& out, uint64_t value) {
@@ -135,7 +164,7 @@ void write_rdb_value(RdbWriter& out, const ValkeyObject& object) {
 
 void write_list_node(RdbWriter& out, ListRun run) {
   NumberText digits;
-  if (run.count == 1 && run.bytes() > kLargestPackedForm) {
+  if (run.count == 1 && run.bytes() > kLargestListNode) {
     out.length(rdb::kOneElementNode);
     return out.string(list_entry::read(run.begin, digits));
   }

@@ -164,7 +164,7 @@ void SnapshotPass::save_object(int db, const ValkeyObject& object) {
 }
 
 void SnapshotPass::freeze(int db, const ValkeyObject& object) {
-  RdbWriter head(false);
+  RdbWriter head(main_.out.compressor() != nullptr);
   write_entry_head(head, object);
   RdbLargeValueWriter writer(object, frozen_, head);
   large_values_.push_back({db, std::move(head.buffer()), std::move(writer)});
