@@ -74,7 +74,7 @@ class FrozenMembers : public MemberKeeper<Element> {
  private:
   static constexpr size_t kBytesPerRead = 16 * kKiB;
   static constexpr size_t kMostPerRead = 128;
-  // About what an entry of `added_` or `unread_` takes.
+  // About what an entry of `unread_` takes.
   static constexpr size_t kEntryBytes = 16;
 
   static size_t held_size(const Element* element) {
@@ -89,15 +89,17 @@ class FrozenMembers : public MemberKeeper<Element> {
   bool forget_added(const Element* element, uint64_t hash) {
     const auto slot = added_.locate(element, hash);
     if (!slot) return false;
+    this->unhold(added_.stats().bytes);
     added_.erase(slot, hash);
-    this->unhold(kEntryBytes);
+    this->hold(added_.stats().bytes);
     return true;
   }
 
   void note_added(Element* element, uint64_t hash) final {
     if (!is_ahead(element, hash)) return;
+    this->unhold(added_.stats().bytes);
     added_.insert(element, hash);
-    this->hold(kEntryBytes);
+    this->hold(added_.stats().bytes);
   }
 
   bool keep_removed(Element* element, uint64_t hash) final {
