@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "septet/config/snapshot_settings.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/rdb_large_value_writer.h"
 #include "septet/persistence/rdb_writer.h"
