@@ -2,27 +2,14 @@
 
 #include <algorithm>
 
+#include "septet/persistence/lzf_stream.h"
+
 namespace septet {
 namespace {
 
-// About a slice's work. Each piece starts with an empty window, so smaller ones would compress worse.
+// About a slice's work.
 constexpr size_t kLongStringPiece = 128 * kKiB;
 constexpr size_t kCompressedBytesPerStep = 256;
-
-// In LZF, a byte of 0 to 31 announces one more literal bytes than that.
-constexpr size_t kLongestLiteralRun = 32;
-
-size_t size_as_literals(size_t size) { return size + (size + kLongestLiteralRun - 1) / kLongestLiteralRun; }
-
-void append_as_literals(Buffer& buffer, Bytes text) {
-  char* out = buffer.make_room(size_as_literals(text.size()));
-  for (size_t offset = 0; offset < text.size(); offset += kLongestLiteralRun) {
-    const Bytes run = text.substr(offset, kLongestLiteralRun);
-    *out++ = static_cast<char>(run.size() - 1);
-    out = copy_bytes(out, run);
-  }
-  buffer.set_end(out);
-}
 
 }  // namespace
 
@@ -42,21 +29,27 @@ bool RdbLongString::step(RdbWriter& out, Budget& budget) {
   return offset_ == size_;
 }
 
-Bytes RdbLongString::next_piece() {
+Bytes RdbLongString::next_piece(size_t overlap) {
   const size_t size = std::min(kLongStringPiece, size_ - offset_);
-  return source_(std::exchange(offset_, offset_ + size), size);
+  const size_t start = offset_ - overlap;
+  offset_ += size;
+  return source_(start, overlap + size);
 }
 
 void RdbLongString::compress_piece(LzfCompressor& compressor, Budget& budget) {
-  const Bytes piece = next_piece();
+  // The piece is compressed along with the text before it, so that it can refer to that as one long stream would.
+  const size_t overlap = std::min(offset_, lzf::kWindow);
+  const Bytes text = next_piece(overlap);
+  const Bytes piece = text.substr(overlap);
   Buffer& kept = compressed_.emplace_back();
-  if (compressor.wants(piece.size(), LzfCompressor::Kind::kText)) {
+  if (compressor.wants(text.size(), LzfCompressor::Kind::kText)) {
     Buffer room;
-    char* start = room.make_room(piece.size());
-    if (const size_t size = compressor.compress(piece, LzfCompressor::Kind::kText, start)) kept.append({start, size});
+    char* start = room.make_room(text.size());
+    const size_t size = compressor.compress(text, LzfCompressor::Kind::kText, start);
+    if (size != 0) lzf::append_from(kept, {start, size}, text, overlap);
     budget.spend(static_cast<int64_t>(piece.size() / kCompressedBytesPerStep));
   }
-  compressed_size_ += kept.empty() ? size_as_literals(piece.size()) : kept.size();
+  compressed_size_ += kept.empty() ? lzf::size_as_literals(piece.size()) : kept.size();
   held_bytes_ += kept.capacity();
 }
 
@@ -79,7 +72,7 @@ void RdbLongString::write_compressed_piece(Buffer& out) {
   const Buffer kept = std::move(compressed_.front());
   compressed_.pop_front();
   held_bytes_ -= kept.capacity();
-  if (kept.empty()) return append_as_literals(out, piece);
+  if (kept.empty()) return lzf::append_as_literals(out, piece);
   out.append(kept.view());
 }
 

@@ -24,7 +24,8 @@ class RdbLongString {
  private:
   enum class Stage { kCompressing, kWritingCompressed, kWritingPlain };
 
-  Bytes next_piece();
+  // Starts `overlap` bytes before the piece.
+  Bytes next_piece(size_t overlap = 0);
   void compress_piece(LzfCompressor& compressor, Budget& budget);
   void write_header(RdbWriter& out);
   void write_compressed_piece(Buffer& out);
