@@ -292,7 +292,7 @@ TEST_F(RdbFormatTest, FilesOfOtherVersionsLoad) {
 
 // The files in tests/fixtures are never rewritten. Each was saved after the commands beside it.
 TEST_F(RdbFormatTest, FilesOfEarlierReleasesLoad) {
-  for (const Bytes name : {"rdb-10", "rdb-12"}) {
+  for (const Bytes name : {"rdb-10", "rdb-10-packed", "rdb-12"}) {
     const std::string path = fmt::format("{}/{}", SEPTET_FIXTURES_PATH, name);
     run("FLUSHALL");
     client_.send(read_whole_file(path + ".txt"));

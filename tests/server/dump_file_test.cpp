@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "server/fixture.h"
+#include "support/dump_shapes.h"
 #include "support/sample_data.h"
 
 namespace septet {
@@ -54,6 +55,24 @@ TEST(DumpFileTest, RedisChecksAndLoadsOurs) {
   Process check({"redis-check-rdb", folder.path_of("dump.rdb")});
   EXPECT_EQ(check.wait(), 0) << check.output();
   EXPECT_EQ(first_difference(expected, ServerInFolder(folder, "redis-server").data()), "");
+}
+
+TEST(DumpFileTest, RedisLoadsOurPackedAndCompressedForms) {
+  const TempFolder folder;
+  ServerInFolder ours(folder);
+  const std::vector<DumpShape> shapes = compressible_shapes();
+  for (const DumpShape& shape : shapes) {
+    for (const Arguments& request : shape.requests) ours.client.call(request);
+  }
+  const auto expected = ours.data();
+  ASSERT_EQ(expected.size(), shapes.size());
+  for (const char* compression : {"yes", "no"}) {
+    ours.client.call({"CONFIG", "SET", "rdbcompression", compression});
+    ASSERT_EQ(ours.client.call({"SAVE"}), "OK");
+    // That setting makes it check every entry of a packed form.
+    ServerInFolder theirs(folder, "redis-server", {"--sanitize-dump-payload", "yes", "--save", ""});
+    EXPECT_EQ(first_difference(expected, theirs.data()), "") << compression;
+  }
 }
 
 TEST(DumpFileTest, WeLoadRedis) {
