@@ -4,10 +4,10 @@
 #include <set>
 
 #include "septet/commands/command_table.h"
-#include "septet/commands/usage_tree.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/effect_stream.h"
 #include "support/command_test.h"
+#include "support/request_drawer.h"
 
 namespace septet {
 namespace {
@@ -134,57 +134,11 @@ TEST_F(EffectsTest, EvictionDeletes) {
 // Every write command in the table, with arguments drawn from its usage text.
 class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface<int> {
  protected:
-  using Request = std::vector<std::string>;
-
-  std::string one_of(std::initializer_list<const char*> values) { return values.begin()[random_.below(values.size())]; }
-
-  // Mostly a key that the command's own family uses.
-  std::string draw_key(const CommandEntry& command) {
-    const std::string family = command.name.starts_with("exh") ? "exhash" : std::string(command.group);
-    const bool is_own = family != "generic" && random_.below(8) != 0;
-    return (is_own ? family : one_of({"string", "list", "set", "sorted-set", "hash", "exhash"})) + one_of({"1", "2"});
-  }
-
-  std::string draw_value(const CommandEntry& command, Bytes name) {
-    if (name.ends_with("key") || name == "source" || name == "destination") return draw_key(command);
-    const auto soon = static_cast<Millis>(random_.below(3000)) - 300;
-    if (name == "unix-time-milliseconds") return in(soon);
-    if (name == "unix-time-seconds") return std::to_string((clock_.now() + soon) / 1000);
-    if (name == "milliseconds") return std::to_string(soon);
-    if (name == "group") return one_of({"1", "1", "1", "2"});
-    if (name == "id" && command.name == "xadd") return one_of({"0-*", "1-*", "2", "3"});
-    if (name == "id") return one_of({"0", "0-1", "1", "2", "3", ">", ">"});
-    if (name == "radius" || name == "width" || name == "height") return one_of({"1", "200"});
-    if (name == "encoding") return "u8";
-    if (name == "pattern") return one_of({"string*", "hash*->1", "#"});
-    if (name == "min") return one_of({"1", "-"});
-    if (name == "max") return one_of({"2", "+"});
-    return one_of({"0", "1", "1", "1", "2", "2", "3"});
-  }
-
-  void draw(const CommandEntry& command, const UsageNode& node, Request& words) {
-    if (node.is_optional && random_.below(3) != 0) return;
-    bool is_first = true;
-    do {
-      if (!node.token.empty() && (std::exchange(is_first, false) || node.repeats_token)) words.emplace_back(node.token);
-      if (node.kind == UsageNode::Kind::kValue) words.push_back(draw_value(command, node.name));
-      if (node.kind == UsageNode::Kind::kOneOf) {
-        draw(command, node.children[random_.below(node.children.size())], words);
-      } else {
-        for (const UsageNode& child : node.children) draw(command, child, words);
-      }
-    } while (node.is_multiple && random_.below(2) == 0);
-  }
-
   // Draws again if the request is refused, which most draws for some commands are.
   void write_at_random(const CommandEntry& command) {
-    const std::vector<UsageNode> usage = parse_usage(command.usage).value();
     for (int tries = 0; tries < 8; ++tries) {
-      Request request = {std::string(command.name)};
-      if (command.parent != nullptr) request.emplace(request.begin(), command.parent->name);
-      for (const UsageNode& node : usage) draw(command, node, request);
       const size_t before = stream_.size();
-      const std::string reply = run_words(request);
+      const std::string reply = run_words(drawer_.draw(command));
       if (stream_.size() != before) effective_.insert(command.full_name);
       if (reply.empty()) {
         connect().run("CLIENT UNBLOCK " + std::to_string(client_.client.id));
@@ -237,6 +191,7 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
   }
 
   Random random_{static_cast<uint64_t>(GetParam())};
+  RequestDrawer drawer_{random_, clock_};
   std::set<Bytes> effective_;
   FakeClock copy_clock_;
   Config copy_config_{Settings()};
@@ -256,8 +211,10 @@ TEST_P(EffectsReplayTest, LaterReplayGivesTheSameData) {
       const CommandEntry& command = *writes[random_.below(writes.size())];
       if (command.name.starts_with("flush") && random_.below(10) != 0) continue;
       write_at_random(command);
-      if (random_.below(100) == 0) run(one_of({"SELECT 0", "SELECT 0", "SELECT 1"}));
-      if (random_.below(20) == 0) run(one_of({"MULTI", "EXEC", "EXEC", "EXEC", "HGETALL hash1", "EXHGET exhash1 1"}));
+      if (random_.below(100) == 0) run(drawer_.one_of({"SELECT 0", "SELECT 0", "SELECT 1"}));
+      if (random_.below(20) == 0) {
+        run(drawer_.one_of({"MULTI", "EXEC", "EXEC", "EXEC", "HGETALL hash1", "EXHGET exhash1 1"}));
+      }
       clock_.advance(std::chrono::milliseconds(random_.below(20)));
     }
     run("EXEC");
