@@ -17,8 +17,8 @@ constexpr size_t kWordAlignment = 8;
 constinit SlabAllocator slab_allocator;
 constinit size_t large_bytes = 0;
 
-void* allocate_large(size_t size, size_t alignment) {
-  void* pointer = heap::allocate(size, alignment);
+// Takes the heap's answer to a request for `size` bytes.
+void* count_large(void* pointer, size_t size, size_t alignment) {
   if (pointer == nullptr) heap::out_of_memory(size);
   large_bytes += heap::usable_size(size, alignment);
   return pointer;
@@ -32,7 +32,8 @@ void release_large(void* pointer, size_t size, size_t alignment) {
 }  // namespace
 
 void* allocate(size_t size) {
-  return size <= kLargestSlot ? slab_allocator.allocate(size) : allocate_large(size, kWordAlignment);
+  if (size <= kLargestSlot) return slab_allocator.allocate(size);
+  return count_large(heap::allocate(size, kWordAlignment), size, kWordAlignment);
 }
 
 void* try_allocate_large(size_t size) {
@@ -73,7 +74,7 @@ size_t usable_large_size(size_t size) {
   return size <= kLargestSlot ? SlabAllocator::slot_size(size) : heap::usable_size(size, kWordAlignment);
 }
 
-void* allocate_lines(size_t size) { return allocate_large(size, kCacheLine); }
+void* allocate_lines(size_t size) { return count_large(heap::allocate_lines(size), size, kCacheLine); }
 void release_lines(void* pointer, size_t size) { release_large(pointer, size, kCacheLine); }
 
 bool should_move(const void* pointer, size_t size) {

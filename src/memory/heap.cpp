@@ -28,6 +28,7 @@ void heap::out_of_memory(size_t wanted) {
 void* heap::allocate(size_t size, size_t alignment) {
   return std::aligned_alloc(alignment, heap::usable_size(size, alignment));
 }
+void* heap::allocate_lines(size_t size) { return heap::allocate(size, kCacheLine); }
 void* heap::reallocate(void* pointer, size_t size) { return std::realloc(pointer, heap::usable_size(size, 8)); }
 void heap::release(void* pointer, size_t /*size*/, size_t /*alignment*/) { std::free(pointer); }
 size_t heap::usable_size(size_t size, size_t alignment) { return (size + alignment - 1) / alignment * alignment; }
@@ -53,9 +54,28 @@ const uint64_t* thread_counter(const char* name) {
   return counter;
 }
 
+// A growing table frees its smaller segments and never asks for their size again. If their pages stayed as long as
+// others do, growth would hold a third more than the table needs.
+int make_arena_for_lines() {
+  unsigned arena = 0;
+  size_t size = sizeof arena;
+  if (mallctl("arenas.create", &arena, &size, nullptr, 0) != 0) return 0;
+  ssize_t decay_millis = 50;
+  mallctl(fmt::format("arena.{}.dirty_decay_ms", arena).c_str(), nullptr, nullptr, &decay_millis, sizeof decay_millis);
+  return MALLOCX_ARENA(arena);
+}
+
+void control_all_arenas(const char* action) {
+  mallctl(fmt::format("arena.{}.{}", MALLCTL_ARENAS_ALL, action).c_str(), nullptr, nullptr, nullptr, 0);
+}
+
 }  // namespace
 
 void* heap::allocate(size_t size, size_t alignment) { return mallocx(size, alignment_flags(alignment)); }
+void* heap::allocate_lines(size_t size) {
+  static const int arena_flags = make_arena_for_lines();
+  return mallocx(size, alignment_flags(kCacheLine) | arena_flags);
+}
 void* heap::reallocate(void* pointer, size_t size) { return rallocx(pointer, size, 0); }
 void heap::release(void* pointer, size_t size, size_t alignment) {
   sdallocx(pointer, size, alignment_flags(alignment));
@@ -69,8 +89,8 @@ size_t heap::live_bytes() {
   return *allocated - *freed;
 }
 
-void heap::decay() { mallctl("arena.0.decay", nullptr, nullptr, nullptr, 0); }
-void heap::purge() { mallctl("arena.0.purge", nullptr, nullptr, nullptr, 0); }
+void heap::decay() { control_all_arenas("decay"); }
+void heap::purge() { control_all_arenas("purge"); }
 bool set_purging_thread(bool on) { return mallctl("background_thread", nullptr, nullptr, &on, sizeof on) == 0; }
 const char* heap_name() { return "jemalloc-" JEMALLOC_VERSION; }
 

@@ -2,11 +2,11 @@
 
 #include <cstddef>
 
+#include "septet/base/budget.h"
+
 // The allocator for data. Sizes up to kLargestSlot come from slabs, the rest from jemalloc.
 // Nothing is stored beside an allocation, so the caller gives its size back: the size it asked for,
 // or anything from there up to usable_size. For the loop's thread only. Exhaustion ends the process.
-#include "septet/base/budget.h"
-
 namespace septet::memory {
 
 constexpr size_t kLargestSmall = 1024;  // size classes are 8 bytes apart up to here

@@ -6,6 +6,8 @@
 namespace septet::memory::heap {
 
 void* allocate(size_t size, size_t alignment);
+// For a table's segment, aligned to kCacheLine. Once it is released, its pages go back to the system soon.
+void* allocate_lines(size_t size);
 void* reallocate(void* pointer, size_t size);
 void release(void* pointer, size_t size, size_t alignment);
 size_t usable_size(size_t size, size_t alignment);
