@@ -3,13 +3,13 @@
 #include <array>
 
 #include "septet/base/log.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/durability/persistence.h"
 #include "septet/net/connections.h"
-#include "septet/persistence/aof.h"
+#include "septet/persistence/aof/aof.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

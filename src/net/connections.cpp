@@ -2,15 +2,15 @@
 
 #include <asio/post.hpp>
 
+#include "septet/acl/users.h"
 #include "septet/base/errors/connection.h"
 #include "septet/base/log.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/durability/persistence.h"
 #include "septet/net/connection.h"
 #include "septet/net/ring_transport.h"
 #include "septet/session/clients.h"
-#include "septet/session/users.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

@@ -1,7 +1,7 @@
 #include "septet/replication/disk_progress.h"
 
-#include "septet/commands/persistence.h"
-#include "septet/commands/replication_state.h"
+#include "septet/dispatch/replication_state.h"
+#include "septet/durability/persistence.h"
 
 namespace septet {
 

@@ -3,8 +3,8 @@
 #include <array>
 
 #include "septet/base/numbers.h"
-#include "septet/persistence/crc64.h"
-#include "septet/persistence/rdb_loader.h"
+#include "septet/persistence/rdb/crc64.h"
+#include "septet/persistence/snapshot/rdb_loader.h"
 
 namespace septet {
 namespace {

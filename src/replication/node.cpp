@@ -1,10 +1,10 @@
 #include "septet/replication/node.h"
 
+#include "septet/acl/user_rules.h"
 #include "septet/base/errors/replication.h"
-#include "septet/commands/ended_wait.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/user_rules.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/ended_wait.h"
+#include "septet/durability/persistence.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/pause.h"

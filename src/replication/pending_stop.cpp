@@ -1,9 +1,9 @@
 #include "septet/replication/pending_stop.h"
 
-#include "septet/commands/host.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/script_state.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/host.h"
+#include "septet/dispatch/script_state.h"
+#include "septet/durability/persistence.h"
 #include "septet/session/pause.h"
 
 namespace septet {

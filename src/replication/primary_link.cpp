@@ -1,13 +1,13 @@
 #include "septet/replication/primary_link.h"
 
-#include "septet/commands/access.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/script_state.h"
-#include "septet/commands/server_stats.h"
+#include "septet/acl/access.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/script_state.h"
+#include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/session/clients.h"
 #include "septet/session/postponed_clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

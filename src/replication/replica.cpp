@@ -1,8 +1,8 @@
 #include "septet/replication/replica.h"
 
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
 #include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 

@@ -1,10 +1,10 @@
 #include "septet/replication/replicas.h"
 
-#include "septet/commands/persistence.h"
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/durability/persistence.h"
 #include "septet/session/clients.h"
 #include "septet/session/pause.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

@@ -2,10 +2,10 @@
 
 #include "septet/replication/replication.h"
 
-#include "septet/commands/info.h"
-#include "septet/commands/server_stats.h"
+#include "septet/commands/info/info.h"
 #include "septet/config/config.h"
 #include "septet/replication/node.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

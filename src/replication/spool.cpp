@@ -8,7 +8,7 @@
 #include "septet/config/paths.h"
 #include "septet/config/settings.h"
 #include "septet/memory/buffer.h"
-#include "septet/persistence/file_system.h"
+#include "septet/persistence/io/file_system.h"
 
 namespace septet {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <cstdlib>
 
-#include "septet/commands/client_modes.h"
-#include "septet/commands/dispatcher.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/redaction.h"
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/client_modes.h"
+#include "septet/dispatch/dispatcher.h"
+#include "septet/dispatch/redaction.h"
+#include "septet/durability/persistence.h"
 #include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

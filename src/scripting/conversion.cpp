@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "septet/base/errors/script.h"
-#include "septet/commands/command_table.h"
+#include "septet/dispatch/command_table.h"
 #include "septet/scripting/vm.h"
 
 namespace septet::lua {

@@ -1,21 +1,21 @@
 #include "septet/scripting/runner.h"
 
+#include "septet/acl/access.h"
 #include "septet/base/errors/dispatch.h"
 #include "septet/base/errors/replication.h"
 #include "septet/base/errors/script.h"
 #include "septet/base/log.h"
-#include "septet/commands/access.h"
-#include "septet/commands/dispatcher.h"
-#include "septet/commands/host.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/replication_state.h"
-#include "septet/commands/script_state.h"
-#include "septet/commands/server_stats.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/dispatcher.h"
+#include "septet/dispatch/host.h"
+#include "septet/dispatch/replication_state.h"
+#include "septet/dispatch/script_state.h"
+#include "septet/durability/persistence.h"
 #include "septet/keyspace/evictor.h"
 #include "septet/scripting/conversion.h"
 #include "septet/scripting/vm.h"
 #include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

@@ -6,7 +6,7 @@
 #include "septet/base/errors/script.h"
 #include "septet/base/hex.h"
 #include "septet/base/words.h"
-#include "septet/commands/command.h"
+#include "septet/dispatch/command.h"
 
 namespace septet {
 

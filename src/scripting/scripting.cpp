@@ -1,9 +1,9 @@
 #include "septet/scripting/scripting.h"
 
 #include "septet/base/log.h"
-#include "septet/commands/info.h"
-#include "septet/commands/persistence.h"
-#include "septet/persistence/rdb_format.h"
+#include "septet/commands/info/info.h"
+#include "septet/durability/persistence.h"
+#include "septet/persistence/rdb/rdb_format.h"
 #include "septet/scripting/scripts.h"
 
 namespace septet {

@@ -2,8 +2,8 @@
 
 #include <asio/post.hpp>
 
-#include "septet/commands/server_stats.h"
 #include "septet/memory/allocator.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {

@@ -6,12 +6,12 @@
 #include <optional>
 
 #include "septet/base/version.h"
-#include "septet/commands/host.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/replication_state.h"
-#include "septet/commands/script_state.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
+#include "septet/dispatch/host.h"
+#include "septet/dispatch/replication_state.h"
+#include "septet/dispatch/script_state.h"
+#include "septet/durability/persistence.h"
 #include "septet/net/listeners.h"
 #include "septet/net/ring.h"
 #include "septet/net/tcp_dialer.h"

@@ -9,7 +9,7 @@ target_link_libraries(fuzz_entry PUBLIC septet_memory)
 target_link_options(fuzz_entry PUBLIC -fsanitize=fuzzer)
 
 add_library(fuzz_support STATIC fuzzed_server.cpp grammar.cpp memory_files.cpp replies.cpp ../support/sample_data.cpp)
-target_link_libraries(fuzz_support PUBLIC fuzz_entry septet_scripting)
+target_link_libraries(fuzz_support PUBLIC fuzz_entry septet_engine)
 
 file(GLOB sources CONFIGURE_DEPENDS *_fuzzer.cpp)
 foreach(source IN LISTS sources)
@@ -17,4 +17,3 @@ foreach(source IN LISTS sources)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE fuzz_support)
 endforeach()
-target_include_directories(pattern_fuzzer SYSTEM PRIVATE ${LUA_INCLUDE_DIR})

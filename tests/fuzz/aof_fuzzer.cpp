@@ -10,8 +10,8 @@
 #include "fuzz/replies.h"
 #include "fuzz/target.h"
 #include "septet/base/words.h"
-#include "septet/commands/persistence.h"
-#include "septet/persistence/aof_manifest.h"
+#include "septet/durability/persistence.h"
+#include "septet/persistence/aof/aof_manifest.h"
 
 namespace septet::fuzz {
 namespace {

@@ -17,9 +17,9 @@
 #include "fuzz/grammar.h"
 #include "fuzz/target.h"
 #include "septet/base/words.h"
-#include "septet/commands/persistence.h"
-#include "septet/commands/script_state.h"
 #include "septet/config/config_text.h"
+#include "septet/dispatch/script_state.h"
+#include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 

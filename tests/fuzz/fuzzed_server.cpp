@@ -5,9 +5,9 @@
 #include "fuzz/replies.h"
 #include "fuzz/target.h"
 #include "septet/base/error.h"
-#include "septet/commands/aof_replayer.h"
-#include "septet/commands/command_table.h"
-#include "septet/commands/persistence.h"
+#include "septet/dispatch/command_table.h"
+#include "septet/durability/aof_replayer.h"
+#include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 

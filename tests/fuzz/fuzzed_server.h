@@ -1,10 +1,10 @@
 #pragma once
 
 #include "fuzz/memory_files.h"
-#include "septet/commands/engine.h"
-#include "septet/commands/host.h"
 #include "septet/config/config.h"
-#include "septet/persistence/effect_stream.h"
+#include "septet/dispatch/host.h"
+#include "septet/effects/effect_stream.h"
+#include "septet/engine/engine.h"
 #include "septet/scripting/scripting.h"
 #include "support/fake_clock.h"
 #include "support/sample_data.h"

@@ -4,7 +4,7 @@
 
 #include "fuzz/fuzzed_server.h"
 #include "septet/base/words.h"
-#include "septet/commands/command_table.h"
+#include "septet/dispatch/command_table.h"
 
 namespace septet::fuzz {
 namespace {

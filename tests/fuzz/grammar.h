@@ -3,7 +3,7 @@
 #include <span>
 
 #include "septet/base/random.h"
-#include "septet/commands/usage_tree.h"
+#include "septet/commands/admin/usage_tree.h"
 #include "support/process.h"
 
 namespace septet::fuzz {

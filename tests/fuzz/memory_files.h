@@ -3,7 +3,7 @@
 #include <map>
 #include <mutex>
 
-#include "septet/persistence/file_system.h"
+#include "septet/persistence/io/file_system.h"
 
 namespace septet::fuzz {
 

@@ -8,9 +8,9 @@
 #include "fuzz/replies.h"
 #include "fuzz/target.h"
 #include "septet/base/words.h"
-#include "septet/persistence/crc64.h"
-#include "septet/persistence/dump_payload.h"
-#include "septet/persistence/rdb_loader.h"
+#include "septet/persistence/rdb/crc64.h"
+#include "septet/persistence/rdb/dump_payload.h"
+#include "septet/persistence/snapshot/rdb_loader.h"
 
 namespace septet::fuzz {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "replication/fixture.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb_large_value_writer.h"
+#include "septet/persistence/rdb/rdb_large_value_writer.h"
 #include "support/request_drawer.h"
 
 namespace septet {

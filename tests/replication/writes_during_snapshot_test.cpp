@@ -5,7 +5,7 @@
 
 #include "replication/large_keys.h"
 #include "septet/keyspace/evictor.h"
-#include "septet/persistence/rdb_value_writer.h"
+#include "septet/persistence/rdb/rdb_value_writer.h"
 
 namespace septet {
 namespace {

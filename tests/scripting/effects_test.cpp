@@ -1,6 +1,6 @@
 #include "scripting/fixture.h"
+#include "septet/effects/effect_stream.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/effect_stream.h"
 
 namespace septet {
 namespace {

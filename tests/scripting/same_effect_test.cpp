@@ -3,8 +3,8 @@
 #include <set>
 
 #include "scripting/fixture.h"
-#include "septet/commands/command_table.h"
-#include "septet/commands/usage_tree.h"
+#include "septet/commands/admin/usage_tree.h"
+#include "septet/dispatch/command_table.h"
 #include "support/event_recorder.h"
 
 namespace septet {

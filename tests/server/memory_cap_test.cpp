@@ -6,7 +6,7 @@
 #include <list>
 
 #include "septet/base/words.h"
-#include "septet/persistence/crc64.h"
+#include "septet/persistence/rdb/crc64.h"
 #include "server/fixture.h"
 
 namespace septet {

@@ -9,9 +9,9 @@
 
 #include "septet/base/errors/general.h"
 #include "septet/base/words.h"
-#include "septet/commands/engine.h"
-#include "septet/commands/host.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/host.h"
+#include "septet/engine/engine.h"
 #include "support/fake_clock.h"
 
 namespace septet {

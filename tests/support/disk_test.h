@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "septet/commands/persistence.h"
+#include "septet/durability/persistence.h"
 #include "support/command_test.h"
 #include "support/faulty_files.h"
 #include "support/sample_data.h"

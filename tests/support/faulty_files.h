@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "septet/persistence/file_system.h"
+#include "septet/persistence/io/file_system.h"
 
 namespace septet {
 

@@ -6,8 +6,8 @@
 
 #include "septet/base/clock.h"
 #include "septet/base/random.h"
-#include "septet/commands/command_table.h"
-#include "septet/commands/usage_tree.h"
+#include "septet/commands/admin/usage_tree.h"
+#include "septet/dispatch/command_table.h"
 
 namespace septet {
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <unordered_map>
 
-#include "septet/commands/engine.h"
+#include "septet/engine/engine.h"
 #include "septet/net/transport.h"
 
 namespace asio {

@@ -5,7 +5,7 @@
 #include "septet/config/config.h"
 #include "septet/net/connections.h"
 #include "septet/net/tls_context.h"
-#include "septet/persistence/io_thread.h"
+#include "septet/persistence/io/io_thread.h"
 #include "septet/replication/dialer.h"
 
 namespace septet {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <optional>
 
-#include "septet/commands/services.h"
+#include "septet/dispatch/services.h"
 
 namespace septet {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "septet/commands/replication_state.h"
+#include "septet/dispatch/replication_state.h"
 #include "septet/replication/spool.h"
 
 namespace septet {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "septet/persistence/file_system.h"
+#include "septet/persistence/io/file_system.h"
 #include "septet/replication/spool.h"
 
 namespace septet {

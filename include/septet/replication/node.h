@@ -1,9 +1,9 @@
 #pragma once
 
+#include "septet/acl/user.h"
 #include "septet/replication/failover.h"
 #include "septet/replication/local_deadlines.h"
 #include "septet/replication/pending_stop.h"
-#include "septet/session/user.h"
 
 namespace septet {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "septet/persistence/snapshots.h"
+#include "septet/persistence/snapshot/snapshots.h"
 #include "septet/replication/spool.h"
 #include "septet/session/client.h"
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "septet/commands/services.h"
 #include "septet/config/replication_settings.h"
+#include "septet/dispatch/services.h"
 #include "septet/replication/history.h"
 #include "septet/replication/outgoing_snapshot.h"
 

@@ -3,7 +3,7 @@
 #include <list>
 #include <unordered_map>
 
-#include "septet/persistence/effect_stream.h"
+#include "septet/effects/effect_stream.h"
 #include "septet/replication/replica.h"
 
 namespace septet {

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "septet/commands/command.h"
-#include "septet/commands/services.h"
+#include "septet/dispatch/command.h"
+#include "septet/dispatch/services.h"
 #include "septet/replication/dialer.h"
 
 namespace septet {

@@ -6,7 +6,7 @@
 
 #include "septet/base/bytes.h"
 #include "septet/memory/shared_bytes.h"
-#include "septet/persistence/io_thread.h"
+#include "septet/persistence/io/io_thread.h"
 
 namespace septet {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "septet/commands/pipeline.h"
+#include "septet/dispatch/pipeline.h"
 #include "septet/memory/rope.h"
 #include "septet/replication/replicas.h"
 

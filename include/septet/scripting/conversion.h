@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "septet/commands/call.h"
+#include "septet/dispatch/call.h"
 #include "septet/scripting/lua.h"
 
 // Between replies and Lua values, by Redis's rules.

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "septet/commands/call.h"
-#include "septet/commands/services.h"
+#include "septet/dispatch/call.h"
+#include "septet/dispatch/services.h"
 #include "septet/scripting/script.h"
 
 namespace septet {

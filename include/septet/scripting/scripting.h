@@ -3,8 +3,8 @@
 #include <memory>
 #include <span>
 
-#include "septet/commands/command.h"
-#include "septet/commands/services.h"
+#include "septet/dispatch/command.h"
+#include "septet/dispatch/services.h"
 
 namespace septet {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "septet/commands/script_state.h"
-#include "septet/commands/server_stats.h"
+#include "septet/dispatch/script_state.h"
 #include "septet/scripting/function_store.h"
 #include "septet/scripting/runner.h"
 #include "septet/scripting/script_cache.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 

@@ -3,7 +3,7 @@
 #include <asio/io_context.hpp>
 #include <asio/steady_timer.hpp>
 
-#include "septet/commands/engine.h"
+#include "septet/engine/engine.h"
 
 namespace septet {
 

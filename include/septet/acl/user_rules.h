@@ -1,0 +1,26 @@
+#pragma once
+
+#include "septet/acl/user.h"
+#include "septet/dispatch/services.h"
+
+namespace septet {
+
+// Gives access rules the command table and the settings.
+class UserRules final : public RuleContext {
+ public:
+  explicit UserRules(const Services& services) : services_(services) {}
+
+  // A new user with these rules. Throws RuleError, also for the name.
+  User make_user(Bytes name, std::span<const Bytes> rules) const;
+  // The default user where nothing declares one: all rights, and requirepass.
+  User make_default_user() const;
+
+  Name classify_command(Bytes full_name) const override;
+  uint32_t find_category(Bytes name) const override;
+  bool grants_channels_by_default() const override;
+
+ private:
+  const Services& services_;
+};
+
+}  // namespace septet

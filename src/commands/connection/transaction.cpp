@@ -1,0 +1,79 @@
+// MULTI and its kin. The dispatcher does the queueing.
+
+#include "septet/acl/access.h"
+#include "septet/base/errors/access.h"
+#include "septet/base/errors/dispatch.h"
+#include "septet/commands/connection/client_state.h"
+#include "septet/dispatch/dispatcher.h"
+#include "septet/session/watches.h"
+
+namespace septet {
+namespace {
+
+void multi(Call& call) {
+  if (call.client.transaction) refuse(errors::kNestedMulti);
+  call.client.transaction = std::make_unique<Transaction>();
+  call.client.set(Client::kInTransaction, true);
+  call.reply.ok();
+}
+
+void exec(Call& call) {
+  if (!call.client.transaction) refuse(errors::kExecWithoutMulti);
+  const Transaction transaction = std::move(*call.client.transaction);
+  const bool is_broken = call.server.watches.is_broken(call.client);
+  discard_transaction(call.server, call.client);
+  if (transaction.is_refused) refuse(errors::kExecAborted);
+  if (is_broken) return call.reply.null_array();
+
+  call.reply.array(transaction.requests.size());
+  for (const SavedRequest& request : transaction.requests) {
+    const Words words = request.words();
+    const CommandEntry& command = *call.server.commands.resolve(words);
+    if (const auto reason = check_access(call.server, call.client, command, words, AccessContext::kTransaction)) {
+      call.fail(fmt::format(errors::kPermissionChanged, *reason));
+      continue;
+    }
+    call.server.dispatcher.execute(call.client, command, words, Caller::kTransaction);
+  }
+}
+
+void discard(Call& call) {
+  if (!call.client.transaction) refuse(errors::kDiscardWithoutMulti);
+  discard_transaction(call.server, call.client);
+  call.reply.ok();
+}
+
+void watch(Call& call) {
+  if (call.client.transaction) refuse(errors::kWatchInMulti);
+  while (!call.args.done()) call.server.watches.watch(call.client, call.args.next_key());
+  call.reply.ok();
+}
+
+void unwatch(Call& call) {
+  call.server.watches.forget(call.client);
+  call.reply.ok();
+}
+
+constexpr uint64_t kSteersTransaction = kNoScript | kLoading | kStale | kFast | kAllowBusy;
+
+// clang-format off
+constexpr Command kTransactionCommands[] = {
+    {.name = "multi", .run = multi, .arity = 1, .flags = kSteersTransaction | kNotQueued,
+     .summary = "Starts queueing commands for EXEC."},
+    {.name = "exec", .run = exec, .arity = 1, .flags = kNoScript | kLoading | kStale | kSkipSlowlog | kNotQueued,
+     .summary = "Runs the queued commands as one, unless a watched key has changed."},
+    {.name = "discard", .run = discard, .arity = 1, .flags = kSteersTransaction | kNotQueued,
+     .summary = "Drops the queued commands."},
+    {.name = "watch", .run = watch, .arity = -2, .flags = kSteersTransaction | kNotQueued,
+     .keys = {keys_from(1, kInspects)}, .usage = "key [key ...]",
+     .summary = "Makes the next EXEC fail if one of these keys changes."},
+    {.name = "unwatch", .run = unwatch, .arity = 1, .flags = kSteersTransaction,
+     .summary = "Forgets the watched keys."},
+};
+// clang-format on
+
+}  // namespace
+
+CommandFamily transaction_commands() { return {"transactions", kTransactionCategory, kTransactionCommands}; }
+
+}  // namespace septet

@@ -1,0 +1,26 @@
+#include "septet/dispatch/absent_commands.h"
+
+#include <algorithm>
+
+namespace septet {
+namespace {
+
+bool is_partial_command(Bytes name) { return name == "cluster" || name == "debug" || name == "module"; }
+
+}  // namespace
+
+bool may_be_absent(Bytes name) {
+  constexpr Bytes kNames[] = {// Of clusters, and of Redis's own tests.
+                              "asking", "readonly", "readwrite", "restore-asking", "pfdebug", "pfselftest",
+                              // Of the scripting layer.
+                              "eval", "eval_ro", "evalsha", "evalsha_ro", "fcall", "fcall_ro", "function", "script",
+                              // Of the replication layer.
+                              "failover", "psync", "replconf", "replicaof", "role", "slaveof", "sync"};
+  return is_partial_command(name) || std::find(std::begin(kNames), std::end(kNames), name) != std::end(kNames);
+}
+
+bool may_be_absent_subcommand(Bytes full_name) {
+  return is_partial_command(full_name.substr(0, full_name.find('|'))) || full_name == "script|show";
+}
+
+}  // namespace septet
