@@ -1,14 +1,8 @@
 #include "septet/acl/access.h"
 
-#include "septet/acl/users.h"
 #include "septet/base/errors/access.h"
 #include "septet/base/errors/connection.h"
-#include "septet/commands/connection/client_state.h"
-#include "septet/config/config.h"
-#include "septet/dispatch/command_table.h"
-#include "septet/dispatch/services.h"
-#include "septet/session/client.h"
-#include "septet/stats/server_stats.h"
+#include "septet/base/errors/script.h"
 
 namespace septet {
 namespace {
@@ -20,10 +14,8 @@ uint8_t rights_for_key_use(uint16_t use) {
 
 // How many words after the command's name are channels that need a right. Leaving one needs none.
 size_t count_guarded_channels(const CommandEntry& command, Words words) {
-  if ((command.flags & kPubSub) == 0) return 0;
-  const Bytes name = command.full_name;
-  if (name == "publish" || name == "spublish") return 1;
-  return name == "subscribe" || name == "ssubscribe" || name == "psubscribe" ? words.size() - 1 : 0;
+  if (command.channels == Channels::kNone) return 0;
+  return command.channels == Channels::kFirst ? 1 : words.size() - 1;
 }
 
 std::optional<Denial> find_selector_denial(const Selector& selector, const CommandEntry& command, Words words) {
@@ -44,27 +36,17 @@ std::optional<Denial> find_selector_denial(const Selector& selector, const Comma
   }
   const size_t channels = count_guarded_channels(command, words);
   for (size_t index = 1; index <= channels; ++index) {
-    if (!selector.allows_channel(words[index].text, command.full_name == "psubscribe")) {
+    if (!selector.allows_channel(words[index].text, command.channels == Channels::kPatterns)) {
       return Denial{DenialReason::kChannel, index};
     }
   }
   return std::nullopt;
 }
 
-void record_denial(Services& services, const Client& client, DenialReason reason, AccessContext context, Bytes object,
-                   Bytes user_name) {
-  // Clients choose these texts, even before AUTH, so the log's size must not follow them.
-  constexpr size_t kLongestText = 1024;
-  constexpr std::array<Bytes, 3> kContexts = {"toplevel", "multi", "lua"};
-  ++services.stats.access_denials[static_cast<size_t>(reason)];
-  const auto max_entries = static_cast<size_t>(services.config.settings().acl_log_length);
-  if (max_entries == 0) return services.users.log().clear();
-  services.users.log().add({.reason = reason,
-                            .context = std::string(kContexts[static_cast<size_t>(context)]),
-                            .object = std::string(object.substr(0, kLongestText)),
-                            .user = std::string(user_name.substr(0, kLongestText)),
-                            .client = describe_client(services, client).substr(0, kLongestText)},
-                           services.clock.now(), max_entries);
+// The caller as ACL LOG names it.
+Bytes context_of(const Client& client, Caller caller) {
+  if (caller == Caller::kScript) return "lua";
+  return caller == Caller::kTransaction || client.has(Client::kInTransaction) ? "multi" : "toplevel";
 }
 
 }  // namespace
@@ -87,18 +69,6 @@ std::string explain_denial(const Denial& denial, const User& user, const Command
                      denial.reason == DenialReason::kKey ? "key" : "channel");
 }
 
-std::optional<std::string> check_access(Services& services, const Client& client, const CommandEntry& command,
-                                        Words words, AccessContext context) {
-  if (!client.has(Client::kLimited)) return std::nullopt;
-  const std::optional<Denial> denial = find_denial(*client.user, command, words);
-  if (!denial) return std::nullopt;
-  const bool is_command = denial->reason == DenialReason::kCommand;
-  const Bytes object = is_command ? Bytes(command.full_name) : words[denial->word].text;
-  record_denial(services, client, denial->reason, context, object, client.user->name());
-  if (is_command) return explain_denial(*denial, *client.user, command, words);
-  return std::string(denial->reason == DenialReason::kKey ? errors::kSomeKeyDenied : errors::kSomeChannelDenied);
-}
-
 bool may_read_every_key(const Call& call) {
   if (!call.client.has(Client::kLimited)) return true;
   const std::span<const Selector> selectors = call.client.user->selectors();
@@ -112,13 +82,45 @@ void set_client_user(Client& client, const User& user) {
   client.set(Client::kLimited, !user.has_full_rights());
 }
 
-void authenticate(Call& call, Bytes user_name, Bytes password) {
+Verdict AccessControl::check(const Request& request) {
+  const Client& client = request.client;
+  if (!client.has(Client::kLimited)) return {};
+  const std::optional<Denial> denial = find_denial(*client.user, request.command, request.words);
+  if (!denial) return {};
+
+  const bool is_command = denial->reason == DenialReason::kCommand;
+  const Bytes object = is_command ? Bytes(request.command.full_name) : request.words[denial->word].text;
+  record_denial(client, denial->reason, context_of(client, request.caller), object, client.user->name());
+
+  std::string reason(denial->reason == DenialReason::kKey ? errors::kSomeKeyDenied : errors::kSomeChannelDenied);
+  if (is_command) reason = explain_denial(*denial, *client.user, request.command, request.words);
+  if (request.caller == Caller::kScript) return Verdict::rejected(fmt::format(errors::kDeniedToScript, reason));
+  if (request.caller == Caller::kTransaction) return Verdict::rejected(fmt::format(errors::kPermissionChanged, reason));
+  return Verdict::rejected(fmt::format(errors::kNoPermission, reason));
+}
+
+void AccessControl::record_denial(const Client& client, DenialReason reason, Bytes context, Bytes object,
+                                  Bytes user_name) {
+  // Clients choose these texts, even before AUTH, so the log's size must not follow them.
+  constexpr size_t kLongestText = 1024;
+  ++parts_.stats.access_denials[static_cast<size_t>(reason)];
+  const auto max_entries = static_cast<size_t>(parts_.settings.acl_log_length);
+  if (max_entries == 0) return parts_.users.log().clear();
+  parts_.users.log().add({.reason = reason,
+                          .context = std::string(context),
+                          .object = std::string(object.substr(0, kLongestText)),
+                          .user = std::string(user_name.substr(0, kLongestText)),
+                          .client = parts_.describer.describe(client, client.user->name()).substr(0, kLongestText)},
+                         parts_.clock.now(), max_entries);
+}
+
+void AccessControl::authenticate(Call& call, Bytes user_name, Bytes password) {
   // Hashed first, so that the time taken does not tell whether the user exists.
   const std::string hash = hash_password(password);
-  const User* user = call.server.users.find(user_name);
+  const User* user = parts_.users.find(user_name);
   if (user == nullptr || !user->accepts(hash)) {
-    const auto context = call.caller == Caller::kTransaction ? AccessContext::kTransaction : AccessContext::kTopLevel;
-    record_denial(call.server, call.client, DenialReason::kAuth, context, to_upper(call.name()), user_name);
+    const Bytes context = context_of(call.client, call.caller);
+    record_denial(call.client, DenialReason::kAuth, context, to_upper(call.name()), user_name);
     refuse(errors::kWrongPassword);
   }
   set_client_user(call.client, *user);

@@ -1,10 +1,8 @@
 #include "septet/acl/user_rules.h"
 
 #include "septet/base/errors/access.h"
-#include "septet/config/config.h"
 #include "septet/dispatch/absent_commands.h"
 #include "septet/dispatch/categories.h"
-#include "septet/dispatch/command_table.h"
 
 namespace septet {
 
@@ -18,25 +16,23 @@ User UserRules::make_user(Bytes name, std::span<const Bytes> rules) const {
 
 User UserRules::make_default_user() const {
   User user = make_user(kDefaultUser, split_rules("on ~* &* +@all"));
-  user.set_password(services_.config.settings().password);
+  user.set_password(settings_.password);
   return user;
 }
 
 RuleContext::Name UserRules::classify_command(Bytes full_name) const {
-  if (const CommandEntry* command = services_.commands.find_full_name(full_name)) {
+  if (const CommandEntry* command = commands_.find_full_name(full_name)) {
     if (command->parent != nullptr) return Name::kSubcommand;
     return command->children.empty() ? Name::kCommand : Name::kContainer;
   }
   if (may_be_absent_subcommand(full_name)) return Name::kSubcommand;
   const Bytes name = full_name.substr(0, full_name.find('|'));
-  if (!may_be_absent(name) || services_.commands.find_full_name(name) != nullptr) return Name::kUnknown;
+  if (!may_be_absent(name) || commands_.find_full_name(name) != nullptr) return Name::kUnknown;
   return name == full_name ? Name::kContainer : Name::kSubcommand;
 }
 
 uint32_t UserRules::find_category(Bytes name) const { return category_named(name); }
 
-bool UserRules::grants_channels_by_default() const {
-  return services_.config.settings().channel_default == ChannelDefault::kAll;
-}
+bool UserRules::grants_channels_by_default() const { return settings_.channel_default == ChannelDefault::kAll; }
 
 }  // namespace septet

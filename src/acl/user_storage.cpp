@@ -2,10 +2,7 @@
 
 #include <system_error>
 
-#include "septet/acl/user_changes.h"
-#include "septet/acl/user_rules.h"
 #include "septet/base/files.h"
-#include "septet/config/config.h"
 
 namespace septet {
 namespace {
@@ -16,39 +13,41 @@ void declare_user(UsersByName& users, std::span<const Bytes> words, const UserRu
   if (!users.emplace(user.name(), user).second) throw RuleError(fmt::format("Duplicate user '{}' found", user.name()));
 }
 
-void complete_with_default_user(UsersByName& users, const Services& services) {
-  const auto [place, is_new] = users.emplace(kDefaultUser, UserRules(services).make_default_user());
-  const std::string& password = services.config.settings().password;
+}  // namespace
+
+void UserStorage::complete_with_default_user(UsersByName& users) const {
+  const auto [place, is_new] = users.emplace(kDefaultUser, rules_.make_default_user());
+  const std::string& password = config_.settings().password;
   const User& user = place->second;
   if (!is_new && !password.empty() && (user.needs_no_password() || !user.accepts(hash_password(password)))) {
     log::warning("requirepass has no effect, because a 'user default' line overrides it");
   }
 }
 
-UsersByName read_user_settings(const Services& services) {
+UsersByName UserStorage::read_user_settings() const {
   UsersByName users;
-  for (const ConfigLine& line : services.config.settings().users) {
+  for (const ConfigLine& line : config_.settings().users) {
     // A flag may bring a whole declaration as one word.
     const std::vector<Bytes> words =
         line.size() == 1 ? split_rules(line[0]) : std::vector<Bytes>(line.begin(), line.end());
     if (words.empty()) throw RuleError("user: the name is missing");
     try {
-      declare_user(users, words, UserRules(services));
+      declare_user(users, words, rules_);
     } catch (const RuleError& error) {
       throw RuleError(fmt::format("user {}: {}", quote(words.front()), error.what()));
     }
   }
-  complete_with_default_user(users, services);
+  complete_with_default_user(users);
   return users;
 }
 
-std::vector<ConfigLine> users_as_config_lines(const Services& services) {
+std::vector<ConfigLine> UserStorage::users_as_config_lines() const {
   std::vector<ConfigLine> lines;
-  const Settings& settings = services.config.settings();
+  const Settings& settings = config_.settings();
   if (!settings.acl_file.empty()) return lines;
   // Declaring a default user that needs no line would override a later edit of requirepass.
-  const std::string implied = user_line(UserRules(services).make_default_user());
-  for (const auto& [name, user] : services.users.all()) {
+  const std::string implied = user_line(rules_.make_default_user());
+  for (const auto& [name, user] : users_.all()) {
     const std::string text = user_line(user);
     const std::vector<Bytes> words = split_rules(text);
     if (text != implied) lines.emplace_back(words.begin() + 1, words.end());
@@ -56,27 +55,24 @@ std::vector<ConfigLine> users_as_config_lines(const Services& services) {
   return lines;
 }
 
-}  // namespace
-
-void start_users(Services& services) {
-  const Settings& settings = services.config.settings();
+void UserStorage::start() {
+  const Settings& settings = config_.settings();
   if (!settings.acl_file.empty() && !settings.users.empty()) {
     throw SettingError("aclfile and user lines cannot be combined: declare the users in one place");
   }
   try {
-    replace_users(services, settings.acl_file.empty() ? read_user_settings(services) : read_acl_file(services),
-                  nullptr);
+    changes_.replace_users(settings.acl_file.empty() ? read_user_settings() : read_acl_file(), nullptr);
   } catch (const RuleError& error) {
     throw SettingError(error.what());
   }
-  services.config.after_change([&services, &settings](const Settings& before) {
-    if (settings.password != before.password) set_default_password(services, settings.password);
+  config_.after_change([this, &settings](const Settings& before) {
+    if (settings.password != before.password) changes_.set_default_password(settings.password);
   });
-  services.config.on_rewrite("user", [&services] { return users_as_config_lines(services); });
+  config_.on_rewrite("user", [this] { return users_as_config_lines(); });
 }
 
-UsersByName read_acl_file(const Services& services) {
-  const std::string& path = services.config.settings().acl_file;
+UsersByName UserStorage::read_acl_file() const {
+  const std::string& path = config_.settings().acl_file;
   std::string text;
   try {
     text = read_whole_file(path);
@@ -93,19 +89,19 @@ UsersByName read_acl_file(const Services& services) {
     if (words.empty() || words[0].starts_with('#')) continue;
     try {
       if (words.size() < 2 || words[0] != "user") throw RuleError("the line should start with 'user' and a name");
-      declare_user(users, std::span(words).subspan(1), UserRules(services));
+      declare_user(users, std::span(words).subspan(1), rules_);
     } catch (const RuleError& error) {
       throw RuleError(fmt::format("{}:{}: {}", path, number, error.what()));
     }
   }
-  complete_with_default_user(users, services);
+  complete_with_default_user(users);
   return users;
 }
 
-void write_acl_file(const Services& services) {
+void UserStorage::write_acl_file() const {
   std::string text;
-  for (const auto& [name, user] : services.users.all()) text += user_line(user) + '\n';
-  replace_file(services.config.settings().acl_file, text);
+  for (const auto& [name, user] : users_.all()) text += user_line(user) + '\n';
+  replace_file(config_.settings().acl_file, text);
 }
 
 std::string user_line(const User& user) { return fmt::format("user {} {}", user.name(), user.describe()); }

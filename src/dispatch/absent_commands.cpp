@@ -10,12 +10,8 @@ bool is_partial_command(Bytes name) { return name == "cluster" || name == "debug
 }  // namespace
 
 bool may_be_absent(Bytes name) {
-  constexpr Bytes kNames[] = {// Of clusters, and of Redis's own tests.
-                              "asking", "readonly", "readwrite", "restore-asking", "pfdebug", "pfselftest",
-                              // Of the scripting layer.
-                              "eval", "eval_ro", "evalsha", "evalsha_ro", "fcall", "fcall_ro", "function", "script",
-                              // Of the replication layer.
-                              "failover", "psync", "replconf", "replicaof", "role", "slaveof", "sync"};
+  // These are for clusters, and for Redis's own tests.
+  constexpr Bytes kNames[] = {"asking", "readonly", "readwrite", "restore-asking", "pfdebug", "pfselftest"};
   return is_partial_command(name) || std::find(std::begin(kNames), std::end(kNames), name) != std::end(kNames);
 }
 

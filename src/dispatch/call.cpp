@@ -15,15 +15,20 @@ namespace septet {
 Bytes Call::name() const { return command.full_name; }
 
 size_t Call::max_string_size() const {
-  if (client.has(Client::kPrimary)) return INT64_MAX / 2;
+  if (client.has(Client::kPrimary)) return kNoBulkLimit;
   const int64_t limit = server.config.settings().max_bulk_length;
   // The setting may have been lowered since the command was recorded.
   return db.is_replaying() ? std::max(limit, RequestLimits().max_bulk_length) : limit;
 }
 
 void Call::fail(Bytes text) {
-  reply.error(text);
   server.stats.count_error(text);
+  fail_with_counted(text);
+}
+
+void Call::fail_with_counted(Bytes text) {
+  reply.error(text);
+  has_failed = true;
   ++command.stats.failed_calls;
 }
 

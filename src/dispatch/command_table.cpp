@@ -72,6 +72,8 @@ CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamil
   entry.group = family.group;
   entry.categories |= categories_of_flags(command.flags, family) |
                       (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);
+  const bool is_about_scripts = (entry.categories & kScriptingCategory) != 0;
+  if ((command.flags & (kWrite | kReadOnly | kMayReplicate)) != 0 || is_about_scripts) entry.flags |= kEffect;
   entry.parent = parent;
   if (parent != nullptr) {
     // If a whole container is for administrators, as DEBUG is, so is its HELP.
@@ -94,6 +96,14 @@ const CommandEntry* CommandTable::resolve_effect(Words words) const {
   const CommandEntry* named = is_plain ? nullptr : find_full_name(words[0].text);
   if (named == nullptr || named->parent != nullptr) return resolve(words);
   return named->subcommands.empty() || words.size() == 1 ? named : find_child(*named, words[1].text);
+}
+
+const CommandEntry* CommandTable::identify(Bytes first_word, Bytes second_word) const {
+  const CommandEntry* command = find(first_word);
+  if (command == nullptr) command = find_full_name(first_word);
+  if (command == nullptr || command->parent != nullptr) return nullptr;
+  const CommandEntry* child = find_child(*command, second_word);
+  return child != nullptr ? child : command;
 }
 
 const CommandEntry* CommandTable::find_full_name(Bytes full_name) const {

@@ -1,13 +1,29 @@
 #include "septet/dispatch/command_timer.h"
 
 #include "septet/config/config.h"
-#include "septet/dispatch/dispatcher.h"
-#include "septet/stats/latency_monitor.h"
-#include "septet/stats/slow_log.h"
+#include "septet/dispatch/redaction.h"
 
 namespace septet {
+namespace {
 
-CommandTimer::CommandTimer(Config& config) {
+std::vector<std::string> shorten_request(const CommandTable& table, Words words) {
+  constexpr size_t kMostWords = 32;
+  constexpr size_t kLongestWord = 128;
+  const size_t kept = words.size() > kMostWords ? kMostWords - 1 : words.size();
+  std::vector<std::string> shown;
+  // Only earlier words make a word secret, so the rest need not be looked at.
+  for (const Bytes word : redact(table, words.first(kept))) {
+    shown.emplace_back(word.substr(0, kLongestWord));
+    if (word.size() > kLongestWord) shown.back() += fmt::format("... ({} more bytes)", word.size() - kLongestWord);
+  }
+  if (kept < words.size()) shown.push_back(fmt::format("... ({} more arguments)", words.size() - kept));
+  return shown;
+}
+
+}  // namespace
+
+CommandTimer::CommandTimer(Config& config, const CommandTable& commands, SlowLog& slow_log, LatencyMonitor& latency)
+    : commands_(commands), slow_log_(slow_log), latency_(latency) {
   follow(config);
   config.on_change([this, &config](const Settings& /*before*/) { follow(config); });
 }
@@ -22,12 +38,12 @@ void CommandTimer::follow(const Config& config) {
   is_tracking_ = settings.tracking;
 }
 
-void CommandTimer::record_slow(const Call& call, uint64_t ticks) {
+[[gnu::noinline]] void CommandTimer::record_slow(const Call& call, uint64_t ticks) const {
   const int64_t micros = ticks_to_micros(ticks);
-  call.server.latency.record((call.command.flags & kFast) != 0 ? "fast-command" : "command", micros);
-  if ((call.command.flags & kSkipSlowlog) == 0) call.server.slow_log.record(call, micros);
-  // Logging is no part of the next command's time.
-  call.server.dispatcher.start_timing();
+  latency_.record((call.command.flags & kFast) != 0 ? "fast-command" : "command", micros);
+  if ((call.command.flags & kSkipSlowlog) == 0 && slow_log_.is_slow(micros)) {
+    slow_log_.add(call.client, shorten_request(commands_, call.args.words()), micros);
+  }
 }
 
 }  // namespace septet

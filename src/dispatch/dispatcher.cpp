@@ -1,18 +1,9 @@
 #include "septet/dispatch/dispatcher.h"
 
-#include "septet/acl/access.h"
-#include "septet/base/errors/access.h"
 #include "septet/base/errors/dispatch.h"
-#include "septet/commands/connection/client_state.h"
-#include "septet/config/config.h"
-#include "septet/dispatch/client_modes.h"
-#include "septet/dispatch/replication_state.h"
-#include "septet/dispatch/script_state.h"
-#include "septet/durability/persistence.h"
-#include "septet/keyspace/evictor.h"
-#include "septet/session/blocked_clients.h"
-#include "septet/session/clients.h"
-#include "septet/stats/server_stats.h"
+#include "septet/base/log.h"
+#include "septet/dispatch/basic_gates.h"
+#include "septet/dispatch/services.h"
 
 namespace septet {
 namespace {
@@ -20,53 +11,42 @@ namespace {
 // A long pipeline reads the clock again once this much time has passed.
 constexpr double kMicrosPerClockReading = 200;
 
-std::string describe_unknown_command(const CommandTable& table, Words words) {
-  constexpr size_t kMostShown = 128;
-  const auto shown = [](Bytes text, size_t room) { return text.substr(0, std::min(room, text.find('\0'))); };
-  if (table.find(words[0].text) != nullptr) {
-    return fmt::format(errors::kUnknownSubcommand, shown(words[1].text, kMostShown), to_upper(words[0].text));
-  }
-  std::string arguments;
-  for (size_t i = 1; i < words.size() && arguments.size() < kMostShown; ++i) {
-    arguments += fmt::format("'{}' ", shown(words[i].text, kMostShown - arguments.size()));
-  }
-  return fmt::format(errors::kUnknownCommand, shown(words[0].text, kMostShown), arguments);
-}
-
 // The unit of effects of one command, and of all that it runs. It also ends when the command is refused.
 class EffectScope {
  public:
-  explicit EffectScope(Call& call)
-      : call_(call), changes_(call.server.effects.command_changes()), effects_(call.server.effects.command_effects()) {
-    call.effects = &call.server.effects;
-    call.effects->begin_unit();
+  EffectScope(Call& call, EffectStream& effects)
+      : call_(call), effects_(effects), changes_(effects.command_changes()), emitted_(effects.command_effects()) {
+    call.effects = &effects;
+    effects.begin_unit();
   }
+
   ~EffectScope() {
-    const bool has_changed = call_.effects->command_changes() != changes_;
+    const bool has_changed = effects_.command_changes() != changes_;
     if (has_changed && !call_.has_emitted && (call_.command.flags & kWrite) != 0) call_.emit_request();
-    const bool has_effects = call_.effects->has_undelivered();
-    call_.effects->end_unit();
+    const bool has_effects = effects_.has_undelivered();
+    effects_.end_unit();
     if (!has_effects) return;
     // A read that has only met an expired key must not wait for the AOF.
-    if (call_.effects->command_effects() != effects_) call_.client.effect_offset = call_.effects->offset();
-    call_.client.replication_offset = call_.server.replication.offset;
+    if (effects_.command_effects() != emitted_) call_.client.effect_offset = effects_.offset();
+    call_.client.replication_offset = effects_.replication_offset();
   }
 
  private:
   Call& call_;
+  EffectStream& effects_;
   uint64_t changes_;
-  uint64_t effects_;
+  uint64_t emitted_;
 };
 
-[[gnu::noinline]] void run_with_effects(Call& call) {
-  const EffectScope scope(call);
+[[gnu::noinline]] void run_with_effects(Call& call, EffectStream& effects) {
+  const EffectScope scope(call, effects);
   call.command.run(call);
 }
 
 }  // namespace
 
-Dispatcher::Dispatcher(Services& services)
-    : services_(services),
+Dispatcher::Dispatcher(Parts parts)
+    : parts_(parts),
       ticks_per_clock_reading_(static_cast<uint64_t>(kMicrosPerClockReading * ticks_per_microsecond())) {}
 
 void Dispatcher::start_timing() { last_ticks_ = read_ticks(); }
@@ -75,89 +55,119 @@ void Dispatcher::dispatch(Client& client, const CommandEntry* command, Words wor
   // A busy script holds the clock, so a reading then would pass an old time off as fresh.
   if (last_ticks_ - clock_read_at_ > ticks_per_clock_reading_ && !client.has(Client::kUnderBusyScript)) {
     clock_read_at_ = last_ticks_;
-    services_.clock.refresh();
+    parts_.clock.refresh();
   }
   client.last_command = command != nullptr ? command->full_name : Bytes();
-  const bool is_routine = command != nullptr && command->accepts(words.size()) && !client.has(Client::kRestricted) &&
-                          (command->flags & (kProtected | services_.replication.checked_flags)) == 0 &&
-                          has_room_for(command->flags);
-  if (is_routine || admit(client, command, words)) {
-    services_.clients.set_running(&client);
+  const bool is_routine = parts_.gates.are_open(client, command, words, {Caller::kClient}) &&
+                          ((command->flags & kDenyOom) == 0 || parts_.evictor.make_room());
+  if (is_routine || prepare_unusual_request(client, command, words)) {
+    parts_.clients.set_running(&client);
     execute(client, *command, words, Caller::kClient);
   }
   end_request(client);
-  if (services_.blocked.has_ready_keys()) serve_blocked_clients();
+  if (parts_.blocked.has_ready_keys()) serve_blocked_clients();
 }
 
 inline void Dispatcher::end_request(Client& client) {
-  services_.clients.set_running(nullptr);
-  if (client.has(Client::kHasModes)) leave_modes(services_, client);
+  parts_.clients.set_running(nullptr);
+  if (client.has(Client::kHasModes)) parts_.modes.leave(client);
 }
 
-[[gnu::always_inline]] inline bool Dispatcher::run(Client& client, const CommandEntry& command, Words words,
-                                                   Caller caller, Reply reply) {
+[[gnu::always_inline]] inline Dispatcher::Outcome Dispatcher::run(Client& client, const CommandEntry& command,
+                                                                  Words words, Caller caller, Reply reply) {
   Call call{.args = {words, command.parent != nullptr ? 2U : 1U},
             .reply = reply,
             .db = *client.db,
             .client = client,
             .command = command,
-            .server = services_,
+            .server = parts_.services,
             .caller = caller};
   const uint64_t started = last_ticks_;
   const Reply::Start start = call.reply.start();
   try {
-    services_.effects.is_on() ? run_with_effects(call) : command.run(call);
+    if (parts_.effects.is_on()) {
+      run_with_effects(call, parts_.effects);
+    } else {
+      command.run(call);
+    }
   } catch (const CommandError& error) {
     call.reply.undo(start);
     call.fail(error.what());
   }
   if (client.has(Client::kObserved)) observe_command(call);
   last_ticks_ = read_ticks();
-  if (call.is_waiting) return false;
+  if (call.is_waiting) return Outcome::kWaiting;
+
   command.stats.ticks += last_ticks_ - started;
   ++command.stats.calls;
-  ++services_.stats.commands;
-  timer_.record(call, last_ticks_ - started);
-  return true;
+  ++parts_.stats.commands;
+  // Logging is no part of the next command's time.
+  if (timer_.record(call, last_ticks_ - started)) start_timing();
+  return call.has_failed ? Outcome::kFailed : Outcome::kDone;
 }
 
-bool Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
+Dispatcher::Outcome Dispatcher::execute(Client& client, const CommandEntry& command, Words words, Caller caller) {
   return run(client, command, words, caller, client.reply());
 }
 
-void Dispatcher::execute_aside(Client& client, const CommandEntry& command, Words words, Caller caller, Reply reply) {
+Dispatcher::Outcome Dispatcher::execute_aside(Client& client, const CommandEntry& command, Words words, Caller caller,
+                                              Reply reply) {
   start_timing();
-  run(client, command, words, caller, reply);
+  return run(client, command, words, caller, reply);
 }
 
 void Dispatcher::serve_blocked_clients() {
-  if (services_.script.is_busy()) return;
-  services_.blocked.serve_ready_keys([this](Client& client, Words words) {
-    services_.clients.set_running(&client);
-    reenter_modes(services_, client);
-    const CommandEntry* command = services_.commands.resolve(words);
-    const auto reason = check_access(services_, client, *command, words, AccessContext::kTopLevel);
-    if (reason) reject(client, command, fmt::format(errors::kNoPermission, *reason));
-    const bool is_done = reason || execute(client, *command, words, Caller::kRetry);
+  if (parts_.busy_script.is_active()) return;
+  parts_.blocked.serve_ready_keys([this](Client& client, Words words) {
+    parts_.clients.set_running(&client);
+    parts_.modes.reenter(client);
+    const CommandEntry* command = parts_.commands.resolve(words);
+    bool is_over = true;
+    if (const Verdict verdict = admit(client, command, words, {Caller::kRetry}); verdict.is_rejected()) {
+      reject(client, command, verdict.error);
+    } else {
+      is_over = execute(client, *command, words, Caller::kRetry) != Outcome::kWaiting;
+    }
     end_request(client);
-    return is_done;
+    return is_over;
   });
 }
 
-[[gnu::noinline]] bool Dispatcher::admit(Client& client, const CommandEntry* command, Words words) {
-  // Before any refusal, since end_request() leaves the modes whatever happens.
-  if (client.has(Client::kHasModes)) enter_modes(services_, client);
+void Dispatcher::discard_transaction(Client& client) const {
+  client.transaction.reset();
+  client.set(Client::kInTransaction, false);
+  parts_.watches.forget(client);
+}
+
+uint64_t Dispatcher::flags_of(const Client& client, const CommandEntry& command, Words words) const {
+  if (client.transaction && (command.flags & kRunsTransaction) != 0) {
+    constexpr uint64_t kOnlyIfAllHave = kLoading | kStale;
+    const uint64_t of_any = client.transaction->command_flags & ~kOnlyIfAllHave;
+    const uint64_t of_all = ~client.transaction->lacking_flags & kOnlyIfAllHave;
+    return of_any | of_all;
+  }
+  return command.find_flags != nullptr ? command.find_flags(parts_.services, words, command.flags) : command.flags;
+}
+
+Verdict Dispatcher::ask_gates(Client& client, const CommandEntry* command, Words words, const Origin& origin) const {
+  if (Verdict verdict = check_syntax(parts_.commands, command, words, origin.caller); !verdict.is_passed())
+    return verdict;
+  return parts_.gates.check({origin, client, *command, words, flags_of(client, *command, words)});
+}
+
+[[gnu::noinline]] bool Dispatcher::prepare_unusual_request(Client& client, const CommandEntry* command, Words words) {
+  // Before any rejection, since end_request() leaves the modes whatever happens.
+  if (client.has(Client::kHasModes)) parts_.modes.enter(client);
   if (command == nullptr && drop_if_http(client, words[0].text)) return false;
-  if (const std::optional<std::string> objection = find_objection(client, command, words)) {
-    note_rejected_request(client, words);
-    reject(client, command, *objection);
-    return false;
+
+  const Verdict verdict = ask_gates(client, command, words, {Caller::kClient});
+  if (verdict.is_rejected()) {
+    const CommandEntry* meant = parts_.commands.identify(words[0].text, words.size() > 1 ? words[1].text : Bytes());
+    if (meant != nullptr && meant->on_rejected != nullptr) meant->on_rejected(client, words);
+    reject(client, command, verdict.error);
   }
-  if (client.has(Client::kUnderPause) && postpone_if_paused(services_, client, *command, words)) return false;
-  if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) {
-    return !client.has(Client::kUnderPersistence) ||
-           !services_.persistence.postpone_for_snapshot(client, *command, words);
-  }
+  if (!verdict.is_passed()) return false;
+  if (!client.has(Client::kInTransaction) || (command->flags & kNotQueued) != 0) return true;
   queue(client, *command, words);
   return false;
 }
@@ -166,7 +176,7 @@ void Dispatcher::serve_blocked_clients() {
 bool Dispatcher::drop_if_http(Client& client, Bytes first_word) {
   constexpr Millis kTimeBetweenWarnings = 60'000;
   if (!is_word(first_word, "post") && !is_word(first_word, "host:")) return false;
-  if (const Millis now = services_.clock.now(); std::abs(now - warned_of_http_at_) >= kTimeBetweenWarnings) {
+  if (const Millis now = parts_.clock.now(); std::abs(now - warned_of_http_at_) >= kTimeBetweenWarnings) {
     warned_of_http_at_ = now;
     log::warning("Closing {}: it sent an HTTP request, which may be an attack through a browser", client.peer.address);
   }
@@ -174,62 +184,28 @@ bool Dispatcher::drop_if_http(Client& client, Bytes first_word) {
   return true;
 }
 
-std::optional<std::string> Dispatcher::find_objection(const Client& client, const CommandEntry* command,
-                                                      Words words) const {
-  if (command == nullptr) return describe_unknown_command(services_.commands, words);
-  if (!command->accepts(words.size())) return fmt::format(errors::kWrongArity, command->full_name);
-  if ((command->flags & kProtected) != 0) {
-    const Permission permission = services_.config.settings().debug_command;
-    if (permission == Permission::kNo || (permission == Permission::kLocal && !client.peer.is_local)) {
-      return std::string(errors::kDebugNotAllowed);
-    }
-  }
-  if (client.has(Client::kStranger) && (command->flags & kNoAuth) == 0) return std::string(errors::kNoAuth);
-  if (client.has(Client::kInTransaction) && (command->flags & kNoMulti) != 0) {
-    return std::string(errors::kNotInTransaction);
-  }
-  const auto context = client.has(Client::kInTransaction) ? AccessContext::kTransaction : AccessContext::kTopLevel;
-  if (const auto reason = check_access(services_, client, *command, words, context)) {
-    return fmt::format(errors::kNoPermission, *reason);
-  }
-  if (client.has(Client::kUnderBusyScript) && (command->flags & kAllowBusy) == 0) {
-    return std::string(services_.script.busy_error);
-  }
-  const uint64_t flags = request_flags(services_, client, *command, words);
-  if (const Bytes text = services_.replication.find_objection(flags); !text.empty()) return std::string(text);
-  // A pause stops eviction, so a write is judged when it comes again after the pause.
-  if (!client.has(Client::kUnderPause) && !has_room_for(flags)) return std::string(errors::kOutOfMemory);
-  if (client.has(Client::kUnderPersistence)) {
-    if (auto objection = services_.persistence.find_objection(client, *command, words)) return objection;
-  }
-  return find_mode_objection(client, *command);
-}
-
-bool Dispatcher::has_room_for(uint64_t command_flags) const {
-  return (command_flags & kDenyOom) == 0 || services_.evictor.make_room() || services_.replication.ignores_max_memory;
-}
-
 void Dispatcher::reject(Client& client, const CommandEntry* command, Bytes text) {
   std::string aborted;
   if (command != nullptr) ++command->stats.rejected_calls;
-  if (command != nullptr && command->name == "exec") {
-    discard_transaction(services_, client);
-    text = aborted = fmt::format(errors::kExecRefused, text.starts_with("ERR ") ? text.substr(4) : text);
+  if (command != nullptr && (command->flags & kRunsTransaction) != 0) {
+    discard_transaction(client);
+    aborted = fmt::format(errors::kExecRefused, text.starts_with("ERR ") ? text.substr(4) : text);
+    text = aborted;
   } else if (client.transaction) {
     client.transaction->is_refused = true;
   }
   client.reply().error(text);
-  services_.stats.count_error(text);
+  parts_.stats.count_error(text);
 }
 
 void Dispatcher::queue(Client& client, const CommandEntry& command, Words words) {
   Transaction& transaction = *client.transaction;
   if (!transaction.is_refused) {
     transaction.bytes += transaction.requests.emplace_back(words).bytes();
-    const uint64_t flags = request_flags(services_, client, command, words);
+    const uint64_t flags = flags_of(client, command, words);
     transaction.command_flags |= flags;
     transaction.lacking_flags |= ~flags;
-    services_.clients.recount(client);
+    parts_.clients.recount(client);
   }
   client.reply().simple("QUEUED");
 }

@@ -2,13 +2,7 @@
 
 #include "septet/base/log.h"
 #include "septet/base/prefetch.h"
-#include "septet/config/config.h"
-#include "septet/dispatch/dispatcher.h"
-#include "septet/keyspace/evictor.h"
 #include "septet/memory/allocator.h"
-#include "septet/session/client.h"
-#include "septet/session/clients.h"
-#include "septet/stats/server_stats.h"
 
 namespace septet {
 
@@ -23,18 +17,18 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
       if (status == RequestParser::Status::kMalformed) {
         log::verbose("Closing {}: {}", client.peer.address, log::user_data(parser_.error()));
         client.reply().error(parser_.error());
-        services_.stats.count_error(parser_.error());
+        parts_.stats.count_error(parser_.error());
         client.set(Client::kCloseAfterReply, true);
       }
       break;
     }
     prefetch(*client.db);
-    services_.dispatcher.start_timing();
+    parts_.dispatcher.start_timing();
     const Words words = parser_.words();
     for (size_t index = 0; index < request_count_; ++index) {
       const Request& request = requests_[index];
       if (request.word_count > 0) {
-        services_.dispatcher.dispatch(client, request.command, words.subspan(request.first_word, request.word_count));
+        parts_.dispatcher.dispatch(client, request.command, words.subspan(request.first_word, request.word_count));
       }
       if (!may_run()) {
         if (!client.has(Client::kPostponed)) done = request.end;
@@ -44,8 +38,8 @@ size_t Pipeline::run(Client& client, Bytes input, size_t output_limit) {
     }
     if (client.long_arguments != nullptr && done != input.begin()) drop_long_arguments(client);
     if (client.has(Client::kUnderBusyScript)) continue;
-    services_.keyspace.keep_up(request_count_);
-    services_.evictor.make_room();
+    parts_.keyspace.keep_up(request_count_);
+    parts_.evictor.make_room();
   }
   parser_.clear();
   return done - input.begin();
@@ -65,8 +59,8 @@ std::optional<size_t> Pipeline::feed(Client& client, Bytes input, Taker take) {
       if (goes_on) done = request.end;
     }
     if (client.long_arguments != nullptr && done != input.begin()) drop_long_arguments(client);
-    services_.keyspace.keep_up(request_count_);
-    services_.evictor.make_room();
+    parts_.keyspace.keep_up(request_count_);
+    parts_.evictor.make_room();
   }
   parser_.clear();
   return done - input.begin();
@@ -75,13 +69,13 @@ std::optional<size_t> Pipeline::feed(Client& client, Bytes input, Taker take) {
 // What has become a value is no longer the client's buffer, which eviction must know before it runs.
 void Pipeline::drop_long_arguments(Client& client) {
   client.long_arguments.reset();
-  services_.clients.recount(client);
+  parts_.clients.recount(client);
 }
 
 // A request that is incomplete or malformed counts only at the front of a batch: those before it may
 // hold the client, or change its limits.
 [[gnu::flatten]] RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
-  const RequestLimits limits{client.has(Client::kPrimary) ? INT64_MAX / 2 : services_.config.settings().max_bulk_length,
+  const RequestLimits limits{client.has(Client::kPrimary) ? kNoBulkLimit : parts_.settings.max_bulk_length,
                              client.has(Client::kStranger)};
   // A stranger's request may be AUTH, after which other limits apply.
   // Long arguments are dropped after their batch, so that is of their request alone.
@@ -96,7 +90,7 @@ void Pipeline::drop_long_arguments(Client& client) {
                                                        is_first ? client.long_arguments.get() : nullptr);
     if (status != RequestParser::Status::kComplete) return status;
     const std::span<Word> words = parser_.words().subspan(first_word);
-    const CommandEntry* command = words.empty() ? nullptr : services_.commands.resolve(words);
+    const CommandEntry* command = words.empty() ? nullptr : parts_.commands.resolve(words);
     if (command != nullptr) note_keys(*command, words);
     requests_[request_count_++] = {command, first_word, words.size(), input.begin()};
   }

@@ -1,6 +1,6 @@
 #include "septet/engine/families.h"
 
-#include "septet/dispatch/command_table.h"
+#include "septet/dispatch/renaming.h"
 
 // clang-format off
 #define SEPTET_COMMAND_FAMILIES(FAMILY) \
@@ -53,7 +53,10 @@
   FAMILY(introspection_commands)        \
   FAMILY(identity_commands)             \
   FAMILY(cluster_commands)              \
-  FAMILY(server_commands)
+  FAMILY(server_commands)               \
+  FAMILY(eval_commands)                 \
+  FAMILY(function_commands)             \
+  FAMILY(replication_commands)
 // clang-format on
 
 namespace septet {
@@ -62,10 +65,13 @@ namespace septet {
 SEPTET_COMMAND_FAMILIES(DECLARE)
 #undef DECLARE
 
-void add_command_families(CommandTable& table) {
+CommandTable make_command_table(const Settings& settings) {
+  CommandTable table;
 #define ADD(family) table.add(family());
   SEPTET_COMMAND_FAMILIES(ADD)
 #undef ADD
+  rename_commands(table, settings);
+  return table;
 }
 
 }  // namespace septet

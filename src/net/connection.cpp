@@ -46,12 +46,12 @@ Connection::Connection(Connections& owner, std::unique_ptr<Transport> transport,
   SocketEvents& events = *this;
   if (!transport_->report_to(events))
     watch_ = std::make_unique<SocketWatch>(owner.loop_, transport_->descriptor(), events);
-  owner_.engine_.connect(client_);
+  owner_.parts_.engine.connect(client_);
 }
 
 Connection::~Connection() {
   is_woken_ = true;
-  owner_.engine_.disconnect(client_);
+  owner_.parts_.engine.disconnect(client_);
 }
 
 void Connection::readable() {
@@ -79,7 +79,7 @@ bool Connection::resume() {
 
 void Connection::serve() {
   if (is_running_) return;
-  const TurnTimer timer(owner_.services_.stats);
+  const TurnTimer timer(owner_.parts_.stats);
   if (!client_.has(Client::kCloseNow)) {
     client_.output.borrow(owner_.shared_output_);
     const size_t received = is_reading() ? receive() : 0;
@@ -91,11 +91,11 @@ void Connection::serve() {
     // It leaves the queue at once, since the very next command could hand it an element.
     if (has_input_ended_ && client_.has(Client::kBlocked)) {
       client_.set(Client::kCloseAfterReply, true);
-      owner_.services_.blocked.release(client_);
+      owner_.parts_.blocked.release(client_);
     }
     send_unless_held();
     client_.output.give_back(owner_.shared_output_);
-    owner_.services_.clients.recount(client_);
+    owner_.parts_.clients.recount(client_);
   }
   const bool may_go_on =
       may_write_ && !client_.has(Client::kAwaitsDisk | Client::kAwaitsAof) && (is_throttled_ || has_output());
@@ -112,11 +112,11 @@ size_t Connection::receive() {
     is_crossed_ = true;
     if (watch_) watch_->watch_writes();
   }
-  ServerStats& stats = owner_.services_.stats;
+  ServerStats& stats = owner_.parts_.stats;
   stats.input_bytes += result.size;
   ++stats.reads;
   input_.add(client_, {room.data(), result.size});
-  if (input_.capacity() != 0) owner_.services_.clients.recount(client_);
+  if (input_.capacity() != 0) owner_.parts_.clients.recount(client_);
   return result.size;
 }
 
@@ -128,7 +128,7 @@ void Connection::run() {
                                   ? kStrangerOutputLimit
                                   : kOutputAllowance + std::min(input.size(), client_.output.size());
   is_running_ = true;
-  const size_t used = owner_.engine_.run(client_, input, output_limit);
+  const size_t used = owner_.parts_.engine.run(client_, input, output_limit);
   is_running_ = false;
   has_postponed_request_ = client_.has(Client::kPostponed);
   is_throttled_ = used < input.size() && client_.output.size() > output_limit;
@@ -153,7 +153,7 @@ void Connection::drain_input(FunctionRef<size_t(Bytes)> take) {
 void Connection::enforce_input_limit() {
   const size_t total = input_size() + (client_.transaction ? client_.transaction->bytes : 0);
   if (total <= kStrangerInputLimit || client_.has(Client::kPrimary | Client::kCloseNow)) return;
-  const Settings& settings = owner_.services_.config.settings();
+  const Settings& settings = owner_.parts_.settings;
   const size_t limit = settings.max_query_buffer;
   const size_t waiting = total - long_argument_bytes() - std::min(client_.partial_request.checked_bytes, input_.size());
   if (client_.has(Client::kStranger)) {
@@ -165,19 +165,19 @@ void Connection::enforce_input_limit() {
   } else {
     return;
   }
-  ++owner_.services_.stats.query_buffer_disconnections;
+  ++owner_.parts_.stats.query_buffer_disconnections;
   client_.close_now();
 }
 
 void Connection::send_unless_held() {
-  const bool awaits_thread = owner_.services_.persistence.hold_for_aof(client_);
-  has_held_output_ = awaits_thread || owner_.aof_.holds_replies();
+  const bool awaits_thread = owner_.parts_.persistence.hold_for_aof(client_);
+  has_held_output_ = awaits_thread || owner_.parts_.persistence.aof.holds_replies();
   if (!has_held_output_) send();
 }
 
 void Connection::send() {
   Output& output = client_.output;
-  ServerStats& stats = owner_.services_.stats;
+  ServerStats& stats = owner_.parts_.stats;
   if (has_output_ended_) return output.consume(output.size());
   for (size_t written = 0; may_write_ && written < kMostWrittenPerTurn;) {
     if (client_.has(Client::kCloseNow | Client::kAwaitsDisk)) return;
@@ -186,7 +186,7 @@ void Connection::send() {
     const Transport::Result result = transport_->write(limit_runs(std::span(runs).first(output.gather(runs))));
     output.consume(result.size);
     written += result.size;
-    if (result.size > 0) client_.last_active = owner_.services_.clock.now();
+    if (result.size > 0) client_.last_active = owner_.parts_.clock.now();
     stats.output_bytes += result.size;
     ++stats.writes;
     if (result.state == Transport::State::kEnded) return end_output();

@@ -13,27 +13,9 @@
 #include "septet/stats/server_stats.h"
 
 namespace septet {
-namespace {
 
-// Why this peer may not connect, or empty.
-Bytes find_connection_objection(Services& services, const Peer& peer) {
-  const Settings& settings = services.config.settings();
-  if (services.clients.size() >= static_cast<size_t>(settings.max_clients)) return errors::kMaxClients;
-  if (settings.protected_mode && !peer.is_local && services.users.default_user().needs_no_password()) {
-    return errors::kProtectedMode;
-  }
-  return {};
-}
-
-}  // namespace
-
-Connections::Connections(asio::io_context& loop, Ring* ring, Engine& engine, std::function<void()> after_turn)
-    : loop_(loop),
-      ring_(ring),
-      engine_(engine),
-      services_(engine.services()),
-      aof_(services_.persistence.aof),
-      after_turn_(std::move(after_turn)) {}
+Connections::Connections(asio::io_context& loop, Ring* ring, Parts parts, std::function<void()> after_turn)
+    : loop_(loop), ring_(ring), parts_(parts), after_turn_(std::move(after_turn)) {}
 
 Connections::~Connections() = default;
 
@@ -42,11 +24,19 @@ std::unique_ptr<Transport> Connections::make_plain_transport(int descriptor) con
   return std::make_unique<RingTransport>(descriptor, *ring_);
 }
 
+Bytes Connections::find_rejection(const Peer& peer) const {
+  if (parts_.clients.size() >= static_cast<size_t>(parts_.settings.max_clients)) return errors::kMaxClients;
+  if (parts_.settings.protected_mode && !peer.is_local && parts_.users.default_user().needs_no_password()) {
+    return errors::kProtectedMode;
+  }
+  return {};
+}
+
 void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
-  if (const Bytes objection = find_connection_objection(services_, peer); !objection.empty()) {
-    const std::array<Bytes, 3> reply = {"-", objection, "\r\n"};
+  if (const Bytes error = find_rejection(peer); !error.empty()) {
+    const std::array<Bytes, 3> reply = {"-", error, "\r\n"};
     transport->write(reply);
-    ++services_.stats.rejected_connections;
+    ++parts_.stats.rejected_connections;
     return;
   }
   log::verbose("Accepted {}", peer.address);
@@ -54,7 +44,7 @@ void Connections::accept(std::unique_ptr<Transport> transport, Peer peer) {
     add(std::move(transport), std::move(peer));
   } catch (const std::system_error& error) {
     log::warning("Could not serve a new connection: {}", error.what());
-    ++services_.stats.rejected_connections;
+    ++parts_.stats.rejected_connections;
   }
 }
 
@@ -77,7 +67,7 @@ void Connections::wake(Connection& connection) {
 
 // One write to the AOF, and one sync, serve all the replies that waited. They leave before any more commands run.
 void Connections::resume_woken() {
-  if (aof_.holds_replies()) aof_.flush();
+  if (Aof& aof = parts_.persistence.aof; aof.holds_replies()) aof.flush();
   for (Connection* connection : woken_) connection->send_held_output();
   // Once SHUTDOWN has saved, a write would be acknowledged and lost.
   for (size_t left = woken_.size(); left > 0 && !woken_.empty() && !loop_.stopped(); --left) {

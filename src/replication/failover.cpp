@@ -1,8 +1,5 @@
 #include "septet/replication/failover.h"
 
-#include "septet/config/config.h"
-#include "septet/session/pause.h"
-
 namespace septet {
 
 void name_primary(Config& config, std::optional<ServerAddress> primary) {
@@ -20,44 +17,45 @@ void Failover::begin(Plan plan) {
   log::notice("Failing over: writes wait until a replica has caught up");
   plan_ = std::move(plan);
   state_ = State::kWaitsForReplica;
-  services_.pause.pin(true);
-  services_.replication.next_work = 0;
+  parts_.pause.pin(true);
+  parts_.next_work.request_now();
 }
 
 void Failover::abort(Bytes cause) {
   log::warning("The failover is aborted: {}", cause);
-  if (state_ == State::kHandsOver) name_primary(services_.config, std::nullopt);
+  if (state_ == State::kHandsOver) name_primary(parts_.config, std::nullopt);
   end();
 }
 
 void Failover::review(const PrimaryLink* link) {
   if (state_ == State::kHandsOver) {
-    if (link->verdict() == PrimaryLink::Verdict::kAccepted) return end();
-    if (link->verdict() == PrimaryLink::Verdict::kRefused) return abort("the target has refused");
+    if (link->answer() == PrimaryLink::Answer::kAccepted) return end();
+    if (link->answer() == PrimaryLink::Answer::kRefused) return abort("the target has refused");
   }
   if (state_ != State::kWaitsForReplica) return;
   if (const Replica* heir = find_heir()) return hand_over(heir->wishes().address);
-  if (services_.clock.now() < plan_.deadline) return;
-  plan_.is_forced ? hand_over(*plan_.target) : abort("no replica has caught up in time");
+  if (parts_.clock.now() < plan_.deadline) return;
+  if (plan_.is_forced) return hand_over(*plan_.target);
+  abort("no replica has caught up in time");
 }
 
 const Replica* Failover::find_heir() const {
-  for (const Replica& replica : replicas_.all()) {
+  for (const Replica& replica : parts_.replicas.all()) {
     const bool is_wanted =
         plan_.target ? *plan_.target == replica.wishes().address : replica.wishes().address.port != 0;
-    if (is_wanted && replica.is_online() && replica.confirmed() == services_.replication.offset) return &replica;
+    if (is_wanted && replica.is_online() && replica.confirmed() == parts_.history.offset()) return &replica;
   }
   return nullptr;
 }
 
 void Failover::hand_over(const ServerAddress& heir) {
   state_ = State::kHandsOver;
-  name_primary(services_.config, heir);
+  name_primary(parts_.config, heir);
 }
 
 void Failover::end() {
   state_ = State::kNone;
-  services_.pause.pin(false);
+  parts_.pause.pin(false);
 }
 
 }  // namespace septet

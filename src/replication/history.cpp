@@ -11,8 +11,6 @@ constexpr size_t kMostLagInMemory = 8 * kMiB;
 
 }  // namespace
 
-History::History(SpoolSpace& space, ReplicationState& state) : space_(space), state_(state) {}
-
 std::string History::new_id() { return random_hex(StreamPosition::kIdLength); }
 
 void History::trim(uint64_t needed) {
@@ -20,7 +18,7 @@ void History::trim(uint64_t needed) {
   backlog_->drop_before(std::min(needed, offset() - std::min(offset(), size)));
   backlog_->set_memory_limit(size + kMostLagInMemory);
   backlog_->spill();
-  state_.backlog_bytes = std::min<size_t>(backlog_->memory_bytes(), size);
+  backlog_bytes_ = std::min<size_t>(backlog_->memory_bytes(), size);
 }
 
 bool History::can_continue(Bytes id, uint64_t offset) const {
@@ -31,16 +29,16 @@ bool History::can_continue(Bytes id, uint64_t offset) const {
 void History::restart(std::string id, uint64_t offset) {
   id_ = std::move(id);
   earlier_id_.clear();
-  state_.offset = offset;
-  state_.backlog_bytes = 0;
+  offset_ = offset;
+  backlog_bytes_ = 0;
   backlog_.emplace(space_, offset, SIZE_MAX / 2);
 }
 
 void History::forget() {
   id_ = new_id();
   earlier_id_.clear();
-  state_.offset = 0;  // so that Sentinel prefers any other replica
-  state_.backlog_bytes = 0;
+  offset_ = 0;  // so that Sentinel prefers any other replica
+  backlog_bytes_ = 0;
   backlog_.reset();
 }
 

@@ -1,13 +1,6 @@
 #include "septet/replication/primary_link.h"
 
 #include "septet/acl/access.h"
-#include "septet/config/config.h"
-#include "septet/dispatch/script_state.h"
-#include "septet/durability/persistence.h"
-#include "septet/keyspace/keyspace.h"
-#include "septet/session/clients.h"
-#include "septet/session/postponed_clients.h"
-#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {
@@ -18,12 +11,10 @@ constexpr Millis kLongestSilence = 1000;
 
 }  // namespace
 
-PrimaryLink::PrimaryLink(Parts parts, ServerAddress address, size_t database, bool hands_over)
+PrimaryLink::PrimaryLink(Parts parts, ServerAddress address, StreamDatabase database, bool hands_over)
     : parts_(parts),
-      services_(parts.services),
       address_(std::move(address)),
-      lacks_database_(database == kMissingDatabase),
-      database_(lacks_database_ ? 0 : database),
+      database_(database),
       hands_over_(hands_over),
       rest_(kTimeBetweenDials) {
   log::notice("Following the primary at {} port {}", address_.host, address_.port);
@@ -33,23 +24,23 @@ PrimaryLink::PrimaryLink(Parts parts, ServerAddress address, size_t database, bo
 PrimaryLink::~PrimaryLink() { hang_up(); }
 
 void PrimaryLink::set_state(State state) {
-  if (is_up()) down_since_ = services_.clock.now();
+  if (is_up()) down_since_ = parts_.clock.now();
   state_ = state;
-  heard_at_ = services_.clock.now();
-  services_.replication.next_work = 0;
+  heard_at_ = parts_.clock.now();
+  parts_.next_work.request_now();
 }
 
 void PrimaryLink::work() {
-  if (state_ != State::kLoading) services_.postponed.resume(this);
-  if (state_ == State::kResting && std::abs(services_.clock.now() - rested_at_) >= rest_) connect();
+  if (state_ != State::kLoading) parts_.postponed.resume(this);
+  if (state_ == State::kResting && std::abs(parts_.clock.now() - rested_at_) >= rest_) connect();
 }
 
 void PrimaryLink::tick() {
-  const Millis now = services_.clock.now();
+  const Millis now = parts_.clock.now();
   work();
   if (client_ != nullptr && client_->has(Client::kPostponed | Client::kAwaitsAof)) heard_at_ = now;
   const bool waits = state_ != State::kResting && state_ != State::kLoading;
-  if (waits && now - heard_at_ > services_.config.settings().replication.timeout_seconds * 1000) {
+  if (waits && now - heard_at_ > parts_.settings.replication.timeout_seconds * 1000) {
     return fail("it has been silent for repl-timeout");
   }
   const bool is_overdue = std::abs(now - spoke_at_) >= kLongestSilence;
@@ -63,10 +54,12 @@ void PrimaryLink::tick() {
 }
 
 void PrimaryLink::connect() {
-  rested_at_ = services_.clock.now();
+  rested_at_ = parts_.clock.now();
   set_state(State::kConnecting);
-  parts_.dialer.dial(address_,
-                     [this](Client* client, Bytes failure) { client != nullptr ? greet(*client) : fail(failure); });
+  parts_.dialer.dial(address_, [this](Client* client, Bytes failure) {
+    if (client == nullptr) return fail(failure);
+    greet(*client);
+  });
 }
 
 void PrimaryLink::greet(Client& client) {
@@ -75,34 +68,37 @@ void PrimaryLink::greet(Client& client) {
   client.set(Client::kStranger, false);
   set_client_user(client, parts_.user);
   set_state(State::kGreeting);
-  handshake_.emplace(services_.config.settings(), parts_.history, client.reply(),
-                     hands_over_ && verdict_ == Verdict::kNone);
+  handshake_.emplace(parts_.settings, parts_.history, client.reply(), hands_over_ && answer_ == Answer::kNone);
   client.link.wake();
 }
 
 size_t PrimaryLink::receive(Client& client, Bytes input) {
-  services_.clock.refresh();
+  parts_.clock.refresh();
   size_t used = 0;
   while (&client == client_ && used < input.size() && !client.has(Client::kHeld)) {
-    heard_at_ = services_.clock.now();
+    heard_at_ = parts_.clock.now();
     // A busy script must not see the data change.
-    if (state_ == State::kLoading || services_.script.is_busy()) {
+    if (state_ == State::kLoading || parts_.busy_script.is_active()) {
       hold_input();
       break;
     }
-    const Bytes left = input.substr(used);
-    const size_t taken = is_up() ? take_stream(left) : snapshot_ != nullptr ? take_snapshot(left) : take_line(left);
+    const size_t taken = take(input.substr(used));
     if (taken == 0) break;
     used += taken;
   }
-  services_.stats.replication_input_bytes += used;
+  parts_.stats.replication_input_bytes += used;
   return used;
+}
+
+size_t PrimaryLink::take(Bytes input) {
+  if (is_up()) return take_stream(input);
+  return snapshot_ != nullptr ? take_snapshot(input) : take_line(input);
 }
 
 // The connection stops reading, so the rest waits in the primary.
 void PrimaryLink::hold_input() {
-  services_.postponed.postpone(*client_, this, PostponedClients::Wait::kBrief);
-  services_.replication.next_work = std::min(services_.replication.next_work, services_.clock.now());
+  parts_.postponed.postpone(*client_, this, PostponedClients::Wait::kBrief);
+  parts_.next_work.request_after(parts_.clock.now());
 }
 
 size_t PrimaryLink::take_line(Bytes input) {
@@ -126,17 +122,17 @@ void PrimaryLink::take_greeting(Bytes line) {
     case Handshake::Outcome::kPending:
       return;
     case Handshake::Outcome::kRefused:
-      verdict_ = Verdict::kRefused;
+      answer_ = Answer::kRefused;
       [[fallthrough]];
     case Handshake::Outcome::kFailed:
       return fail(std::string(handshake_->failure()));
     case Handshake::Outcome::kSyncsFully:
       log::notice("The primary sends a full sync");
-      verdict_ = Verdict::kAccepted;
+      answer_ = Answer::kAccepted;
       return set_state(State::kReceiving);
     case Handshake::Outcome::kContinues:
       log::notice("The primary goes on from offset {}", parts_.history.offset());
-      verdict_ = Verdict::kAccepted;
+      answer_ = Answer::kAccepted;
       if (handshake_->id() != parts_.history.id()) {
         parts_.history.branch(handshake_->id());
         parts_.replicas.drop_all();
@@ -160,49 +156,46 @@ void PrimaryLink::load_snapshot() {
   if (const std::string fault = snapshot_->find_fault(); !fault.empty()) {
     return refuse_snapshot("its snapshot is refused: " + fault);
   }
-  parts_.replicas.drop_all();
-  parts_.history.forget();
+  parts_.replicas.forget_history();
   set_state(State::kLoading);
-  services_.persistence.replace_data(std::move(snapshot_), "the primary's snapshot",
-                                     [this, id = handshake_->id(), offset = handshake_->offset()](bool is_loaded) {
-                                       end_load(is_loaded, id, offset);
-                                     });
+  parts_.persistence.replace_data(std::move(snapshot_), "the primary's snapshot",
+                                  [this, id = handshake_->id(), offset = handshake_->offset()](bool is_loaded) {
+                                    end_load(is_loaded, id, offset);
+                                  });
 }
 
 void PrimaryLink::end_load(bool is_loaded, std::string id, uint64_t offset) {
   if (!is_loaded) return refuse_snapshot("its snapshot cannot be loaded");
-  const std::optional<StreamPosition>& position = services_.persistence.last_load().position;
+  const std::optional<StreamPosition>& position = parts_.persistence.last_load().position;
   database_ = position ? position->database : 0;
-  lacks_database_ = false;
-  synced_at_ = services_.clock.now();
+  synced_at_ = parts_.clock.now();
   parts_.history.restart(std::move(id), offset);
-  client_ != nullptr ? begin_following() : fail("the connection has ended");
+  if (client_ == nullptr) return fail("the connection has ended");
+  begin_following();
 }
 
 void PrimaryLink::begin_following() {
   log::notice("In sync with the primary");
   last_failure_.clear();
   rest_ = kTimeBetweenDials;
-  client_->db = &services_.keyspace.database(database_);
-  applier_ = std::make_unique<StreamApplier>(services_, parts_.replicas, *client_, lacks_database_);
-  disk_progress_.emplace(services_);
+  client_->db = &parts_.keyspace.database(database_.value_or(0));
+  applier_ = std::make_unique<StreamApplier>(parts_, *client_, database_);
+  disk_progress_.emplace(parts_.persistence.aof, parts_.effects, parts_.history);
   set_state(State::kFollowing);
   confirm(true);
 }
 
 size_t PrimaryLink::take_stream(Bytes input) {
   const std::optional<size_t> used = applier_->run(input);
-  database_ = client_->db->index();
   if (!used) {
     fail("its stream is malformed");
     // To go on from the same offset would meet the same bytes.
-    parts_.replicas.drop_all();
-    parts_.history.forget();
+    parts_.replicas.forget_history();
     return 0;
   }
-  if (applier_->take_question()) {
+  if (applier_->take_acknowledgement_request()) {
     // Under `always`, the answer can then cover the disk too.
-    if (Aof& aof = services_.persistence.aof; aof.holds_replies()) aof.flush();
+    if (Aof& aof = parts_.persistence.aof; aof.holds_replies()) aof.flush();
     confirm(true);
   }
   return *used;
@@ -211,7 +204,7 @@ size_t PrimaryLink::take_stream(Bytes input) {
 void PrimaryLink::confirm(bool is_forced) {
   const std::pair now(parts_.history.offset(), disk_progress_->synced_offset());
   if (std::exchange(confirmed_, now) == now && !is_forced) return;
-  spoke_at_ = services_.clock.now();
+  spoke_at_ = parts_.clock.now();
   Reply out = client_->reply();
   out.array(now.second ? 5 : 3);
   out.bulk("REPLCONF");
@@ -230,11 +223,11 @@ uint64_t PrimaryLink::received_offset() const {
 
 void PrimaryLink::apply_received() {
   // A busy script must not see the data change. A link with waiting input does not end meanwhile.
-  if (!is_up() || services_.script.is_busy()) return;
+  if (!is_up() || parts_.busy_script.is_active()) return;
   applier_->stop_waiting();
   client_->link.drain_input([this](Bytes input) {
     const size_t used = is_up() ? take_stream(input) : input.size();
-    services_.stats.replication_input_bytes += used;
+    parts_.stats.replication_input_bytes += used;
     return used;
   });
 }
@@ -258,13 +251,13 @@ void PrimaryLink::fail(Bytes cause) {
 // The next would probably fare no better, and each costs the primary a whole pass.
 void PrimaryLink::refuse_snapshot(Bytes cause) {
   fail(cause);
-  rested_at_ = services_.clock.now();
+  rested_at_ = parts_.clock.now();
   rest_ = std::min(2 * rest_, kLongestRest);
 }
 
 void PrimaryLink::hang_up() {
   parts_.dialer.cancel();
-  if (Client* client = std::exchange(client_, nullptr)) services_.clients.drop(*client);
+  if (Client* client = std::exchange(client_, nullptr)) parts_.clients.drop(*client);
   handshake_.reset();
   snapshot_.reset();
   applier_.reset();

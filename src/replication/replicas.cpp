@@ -1,11 +1,5 @@
 #include "septet/replication/replicas.h"
 
-#include "septet/config/config.h"
-#include "septet/durability/persistence.h"
-#include "septet/session/clients.h"
-#include "septet/session/pause.h"
-#include "septet/stats/server_stats.h"
-
 namespace septet {
 namespace {
 
@@ -22,26 +16,30 @@ std::string host_of(const Peer& peer) {
 
 void Replicas::take_own_effects(bool on) {
   if (std::exchange(takes_own_effects_, on) == on) return;
-  last_had_replicas_at_ = services_.clock.now();
-  on ? services_.effects.add_sink(*this, kForReplicas) : services_.effects.remove_sink(*this, kForReplicas);
+  last_had_replicas_at_ = parts_.clock.now();
+  if (on) {
+    parts_.effects.add_sink(*this, kForReplicas);
+  } else {
+    parts_.effects.remove_sink(*this, kForReplicas);
+  }
 }
 
 void Replicas::relay(Bytes bytes) {
-  const bool has_grown = history_.append(bytes);
+  const bool has_grown = parts_.history.append(bytes);
   for (const Replica& replica : replicas_) {
     Client& client = replica.client();
-    if (has_grown) services_.clients.recount(client);
+    if (has_grown) parts_.clients.recount(client);
     if (replica.is_streaming() && client.output.empty()) client.link.wake();
   }
   if (has_grown) trim_history();
 }
 
 void Replicas::trim_history() {
-  uint64_t needed = history_.offset();
+  uint64_t needed = parts_.history.offset();
   for (const Replica& replica : replicas_) {
     if (!replica.client().has(Client::kCloseNow)) needed = std::min(needed, replica.stream_offset().value_or(needed));
   }
-  history_.trim(needed);
+  parts_.history.trim(needed);
 }
 
 ReplicaWishes& Replicas::wishes_of(const Client& client) {
@@ -50,29 +48,30 @@ ReplicaWishes& Replicas::wishes_of(const Client& client) {
 
 void Replicas::attach(Client& client, Bytes id, int64_t next_offset) {
   wishes_of(client).speaks_psync = true;
-  if (history_.is_kept()) trim_history();
-  if (next_offset > 0 && !wishes_of(client).wants_only_rdb && history_.can_continue(id, next_offset - 1)) {
-    log::notice("The replica at {} goes on, {} bytes behind", client.peer.address, history_.offset() + 1 - next_offset);
-    ++services_.stats.partial_syncs;
+  if (parts_.history.is_kept()) trim_history();
+  if (next_offset > 0 && !wishes_of(client).wants_only_rdb && parts_.history.can_continue(id, next_offset - 1)) {
+    log::notice("The replica at {} goes on, {} bytes behind", client.peer.address,
+                parts_.history.offset() + 1 - next_offset);
+    ++parts_.stats.partial_syncs;
     return add(client).continue_from(next_offset - 1);
   }
-  if (id != "?") ++services_.stats.refused_partial_syncs;
+  if (id != "?") ++parts_.stats.refused_partial_syncs;
   attach(client);
 }
 
 void Replicas::attach(Client& client) {
   log::notice("The replica at {} needs a full sync", client.peer.address);
-  ++services_.stats.full_syncs;
+  ++parts_.stats.full_syncs;
   Replica& replica = add(client);
   if (replica.wishes().wants_keys) {
-    services_.replication.next_work = 0;
+    parts_.next_work.request_now();
     return;
   }
-  Snapshots& snapshots = services_.persistence.snapshots;
-  const auto snapshot = std::make_shared<OutgoingSnapshot>(snapshots, space_, services_.clock);
+  Snapshots& snapshots = parts_.snapshots;
+  const auto snapshot = std::make_shared<OutgoingSnapshot>(snapshots, parts_.space, parts_.clock);
   replica.begin_full_sync(snapshot);
-  const bool has_functions = replica.wishes().wants_functions && snapshots.list_functions;
-  write_keyless_snapshot(*snapshot, has_functions ? snapshots.list_functions() : std::vector<std::string>());
+  const bool has_functions = replica.wishes().wants_functions;
+  write_keyless_snapshot(*snapshot, has_functions ? snapshots.list_libraries() : std::vector<std::string>());
 }
 
 Replica& Replicas::add(Client& client) {
@@ -80,12 +79,12 @@ Replica& Replicas::add(Client& client) {
   wishes_.erase(&client);
   // Part of the data is no place to start a stream from.
   wishes.wants_only_rdb |= !wishes.wants_keys;
-  if (!history_.is_kept() && !wishes.wants_only_rdb) {
-    history_.restart(History::new_id(), history_.offset());
+  if (!parts_.history.is_kept() && !wishes.wants_only_rdb) {
+    parts_.history.restart(History::new_id(), parts_.history.offset());
     take_own_effects(true);
   }
-  if (replicas_.empty()) pinged_at_ = services_.clock.now();
-  return replicas_.emplace_back(services_, history_, client, std::move(wishes));
+  if (replicas_.empty()) pinged_at_ = parts_.clock.now();
+  return replicas_.emplace_back(parts_, client, std::move(wishes));
 }
 
 Replica* Replicas::find(const Client& client) {
@@ -97,7 +96,7 @@ Replica* Replicas::find(const Client& client) {
 size_t Replicas::receive(Client& client, Bytes input) {
   Replica* replica = find(client);
   if (replica == nullptr) return input.size();
-  services_.clock.refresh();
+  parts_.clock.refresh();
   replica->hear();
   Bytes left = input;
   for (auto status = RequestParser::Status::kComplete; status == RequestParser::Status::kComplete && !left.empty();) {
@@ -129,73 +128,79 @@ void Replicas::forget(Client& client) {
 }
 
 void Replicas::drop_all() {
-  for (const Replica& replica : replicas_) services_.clients.drop(replica.client());
+  for (const Replica& replica : replicas_) parts_.clients.drop(replica.client());
   replicas_.clear();
   requested_.reset();
 }
 
+void Replicas::forget_history() {
+  drop_all();
+  parts_.history.forget();
+}
+
 void Replicas::ask_for_confirmations() {
   wants_confirmations_ = true;
-  services_.replication.next_work = 0;
+  parts_.next_work.request_now();
 }
 
 void Replicas::work() {
   // While writes are pinned, the stream must come to rest.
-  const bool may_ask = takes_own_effects_ && !replicas_.empty() && !services_.pause.is_pinned();
+  const bool may_ask = takes_own_effects_ && !replicas_.empty() && !parts_.pause.is_pinned();
   if (std::exchange(wants_confirmations_, false) && may_ask) relay(kGetAckEffect);
   request_snapshot_if_due();
 }
 
 void Replicas::tick() {
-  const ReplicationSettings& settings = services_.config.settings().replication;
-  const Millis now = services_.clock.now();
+  const ReplicationSettings& settings = parts_.settings.replication;
+  const Millis now = parts_.clock.now();
   for (Replica& replica : replicas_) replica.tick();
   request_snapshot_if_due();
-  if (history_.is_kept()) {
+  if (parts_.history.is_kept()) {
     trim_history();
-    history_.tick();
+    parts_.history.tick();
   }
-  space_.thread.is_done(0);  // frees what finished jobs hold
+  parts_.space.thread.is_done(0);  // frees what finished jobs hold
   if (!takes_own_effects_) return;
 
   if (!replicas_.empty()) {
     last_had_replicas_at_ = now;
-    if (std::abs(now - pinged_at_) < settings.ping_seconds * 1000 || services_.pause.is_pinned()) return;
+    if (std::abs(now - pinged_at_) < settings.ping_seconds * 1000 || parts_.pause.is_pinned()) return;
     pinged_at_ = now;
     relay(kPingEffect);
   } else if (settings.backlog_seconds != 0 && (now - last_had_replicas_at_) / 1000 >= settings.backlog_seconds) {
     log::notice("Freeing the backlog, since there has been no replica for repl-backlog-ttl");
     take_own_effects(false);
-    history_.forget();
+    parts_.history.forget();
   }
 }
 
 int64_t Replicas::count_good() const {
-  const int64_t most_lag = services_.config.settings().replication.most_lag_seconds;
+  const int64_t most_lag = parts_.settings.replication.most_lag_seconds;
   return std::count_if(replicas_.begin(), replicas_.end(), [&](const Replica& replica) {
     return replica.is_online() && replica.confirmed() && replica.silent_seconds() <= most_lag;
   });
 }
 
 void Replicas::request_snapshot_if_due() {
-  const ReplicationSettings& settings = services_.config.settings().replication;
+  const ReplicationSettings& settings = parts_.settings.replication;
   int64_t waiting = 0;
   bool is_due = false;
   for (const Replica& replica : replicas_) {
     if (!replica.is_waiting()) continue;
-    is_due |= ++waiting == settings.sync_quorum ||
-              std::abs(services_.clock.now() - replica.attached_at()) >= settings.sync_delay_seconds * 1000;
+    ++waiting;
+    const Millis waited = std::abs(parts_.clock.now() - replica.attached_at());
+    is_due |= waiting == settings.sync_quorum || waited >= settings.sync_delay_seconds * 1000;
   }
   if (!is_due || requested_ != nullptr) return;
-  Snapshots& snapshots = services_.persistence.snapshots;
-  requested_ = std::make_shared<OutgoingSnapshot>(snapshots, space_, services_.clock, [this] { begin_full_sync(); });
+  Snapshots& snapshots = parts_.snapshots;
+  requested_ = std::make_shared<OutgoingSnapshot>(snapshots, parts_.space, parts_.clock, [this] { begin_full_sync(); });
   snapshots.request(*requested_);
 }
 
 // All that wait by now share it.
 void Replicas::begin_full_sync() {
   const std::shared_ptr<OutgoingSnapshot> snapshot = std::move(requested_);
-  if (takes_own_effects_) services_.effects.forget_database(kForReplicas);
+  if (takes_own_effects_) parts_.effects.forget_database(kForReplicas);
   for (Replica& replica : replicas_) {
     if (replica.is_waiting()) replica.begin_full_sync(snapshot);
   }

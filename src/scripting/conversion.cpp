@@ -105,8 +105,7 @@ void fail_with(Call& call, lua_State* lua, int table, Bytes text) {
   lua_pop(lua, 1);
   text = text.substr(0, text.find_last_not_of("\r\n") + 1);
   if (!is_counted) return call.fail(text);
-  call.reply.error(text);
-  ++call.command.stats.failed_calls;
+  call.fail_with_counted(text);
 }
 
 class ValueWriter {

@@ -5,6 +5,7 @@
 #include "septet/base/log.h"
 #include "septet/base/version.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/services.h"
 #include "septet/scripting/libraries.h"
 #include "septet/scripting/runner.h"
 #include "septet/scripting/vm.h"

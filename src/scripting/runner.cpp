@@ -1,21 +1,10 @@
 #include "septet/scripting/runner.h"
 
-#include "septet/acl/access.h"
 #include "septet/base/errors/dispatch.h"
-#include "septet/base/errors/replication.h"
 #include "septet/base/errors/script.h"
 #include "septet/base/log.h"
-#include "septet/config/config.h"
-#include "septet/dispatch/dispatcher.h"
-#include "septet/dispatch/host.h"
-#include "septet/dispatch/replication_state.h"
-#include "septet/dispatch/script_state.h"
-#include "septet/durability/persistence.h"
-#include "septet/keyspace/evictor.h"
 #include "septet/scripting/conversion.h"
 #include "septet/scripting/vm.h"
-#include "septet/session/clients.h"
-#include "septet/stats/server_stats.h"
 
 namespace septet {
 namespace {
@@ -42,34 +31,23 @@ NumberText spell_number(double number) {
 
 }  // namespace
 
-Words next_script_keys(Call& call, Bytes not_a_number) {
-  const int64_t count = call.args.next_integer(not_a_number);
-  if (count > static_cast<int64_t>(call.args.left())) refuse(errors::kTooFewKeys);
-  if (count < 0) refuse(errors::kNegativeScriptKeys);
-  return call.args.next_words(count);
-}
-
 void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) {
   const bool is_read_only_command = (call.command.flags & kReadOnly) != 0;
   const uint64_t flags = command_flags_for(script.flags, call.command.flags);
-  if (is_read_only_command && (flags & kWrite) != 0) refuse(errors::kScriptMayWrite);
-
-  // Only a script that says so may run on stale data.
-  if (services_.replication.is_stale && (script.flags & kAllowStale) == 0) refuse(errors::kPrimaryIsDown);
 
   // Keys are evicted before a script or a transaction, never inside one.
-  const bool is_alone = call.caller != Caller::kTransaction;
-  if (is_alone) services_.clock.refresh();
+  const bool is_alone = call.caller == Caller::kClient;
+  if (is_alone) parts_.clock.refresh();
   // The AOF of Redis 6 and before holds scripts, and a load is never short of memory.
-  const bool is_full = !call.db.is_replaying() && !services_.replication.ignores_max_memory &&
-                       (is_alone ? !services_.evictor.make_room() : services_.evictor.is_full());
+  const bool is_full = !call.db.is_replaying() && (is_alone ? !parts_.evictor.make_room() : parts_.evictor.is_full());
   if (is_full && is_alone && (flags & kDenyOom) != 0) return call.fail(errors::kOutOfMemory);
 
   Run run{.call = call,
           .script = script,
           .started = read_ticks(),
-          .is_read_only = is_read_only_command || (script.flags & kNoWrites) != 0,
-          .is_out_of_memory = is_full && (script.flags & kUndeclared) != 0};
+          .rights = {.is_read_only = is_read_only_command || (script.flags & kNoWrites) != 0,
+                     .is_out_of_memory = is_full && (script.flags & kUndeclared) != 0,
+                     .must_finish = call.db.is_replaying()}};
   lua_State* lua = vm.state();
   const LuaVm::Cleaner cleaner(vm);
   script.code.push();
@@ -82,7 +60,7 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
   }
 
   run_ = &run;
-  const auto patience = static_cast<uint64_t>(services_.config.settings().scripts.busy_millis);
+  const auto patience = static_cast<uint64_t>(parts_.settings.scripts.busy_millis);
   if (patience > 0 && patience < INT64_MAX / ticks_per_milli_) next_check_ = run.started + patience * ticks_per_milli_;
   const bool has_succeeded = vm.call(script.is_function ? 2 : 0, memory_limit());
   const Bytes stop_reason = stop_reason_;
@@ -96,12 +74,11 @@ void ScriptRunner::run(Call& call, LuaVm& vm, const Script& script, Words keys) 
 void ScriptRunner::end_run() {
   // SELECT lasts as long as the script.
   run_->call.client.db = &run_->call.db;
-  services_.effects.set_audience(kForAll);
-  if (services_.script.is_busy()) {
+  parts_.effects.set_audience(kForAll);
+  if (parts_.busy_script.is_active()) {
     log::warning("The slow script {} has ended", run_->script.name);
-    services_.script.busy_error = {};
-    services_.clients.set_for_all(Client::kUnderBusyScript, false);
-    services_.clients.limits().note_held_clock();
+    parts_.busy_script.end();
+    parts_.clients.limits().note_held_clock();
   }
   if (!output_->empty() || output_->allocated_bytes() > 64 * kKiB) output_ = std::make_unique<Output>();
   run_ = nullptr;
@@ -120,7 +97,7 @@ bool ScriptRunner::load(LuaVm& vm, Millis timeout) {
 void ScriptRunner::kill(bool is_function) {
   if (run_ == nullptr) refuse(errors::kNotBusy);
   if (run_->has_written || run_->call.client.has(Client::kPrimary)) refuse(errors::kUnkillable);
-  if (run_->script.is_function != is_function) refuse(services_.script.busy_error);
+  if (run_->script.is_function != is_function) refuse(parts_.busy_script.error());
   stop_reason_ = errors::kScriptKilled;
 }
 
@@ -138,17 +115,16 @@ void ScriptRunner::attend(lua_State* lua) {
 
 void ScriptRunner::serve_others() {
   Client& caller = run_->call.client;
-  if (!services_.script.is_busy()) {
+  if (!parts_.busy_script.is_active()) {
     log::warning("The script {} is still running after {} ms: other clients get -BUSY", run_->script.name,
                  (read_ticks() - run_->started) / ticks_per_milli_);
-    services_.script.busy_error = run_->script.is_function ? errors::kBusyWithFunction : errors::kBusyWithScript;
-    services_.clients.set_for_all(Client::kUnderBusyScript, true);
+    parts_.busy_script.begin(run_->script.is_function ? errors::kBusyWithFunction : errors::kBusyWithScript);
   }
-  services_.clock.hold(true);
-  services_.host.serve_while_busy();
-  services_.clock.hold(false);
-  services_.clients.set_running(&caller);
-  services_.keyspace.usage().set_touching(!caller.has(Client::kNoTouch));
+  parts_.clock.hold(true);
+  parts_.host.serve_while_busy();
+  parts_.clock.hold(false);
+  parts_.clients.set_running(&caller);
+  parts_.keyspace.usage().set_touching(!caller.has(Client::kNoTouch));
 }
 
 Bytes ScriptRunner::read_request(lua_State* lua, Words& words) {
@@ -182,17 +158,19 @@ bool ScriptRunner::call_command(lua_State* lua) {
     lua::push_wrapped(lua, "err", error);
     return false;
   }
-  const CommandEntry* command = services_.commands.resolve(words);
-  if (const std::string objection = find_objection(command, words); !objection.empty()) {
+  const CommandEntry* command = parts_.commands.resolve(words);
+  const Verdict verdict =
+      parts_.dispatcher.admit(run_->call.client, command, words, {.caller = Caller::kScript, .script = &run_->rights});
+  if (verdict.is_rejected()) {
     if (command != nullptr) ++command->stats.rejected_calls;
-    services_.stats.count_error(objection);
-    lua::push_counted_error(lua, objection);
+    parts_.stats.count_error(verdict.error);
+    lua::push_counted_error(lua, verdict.error);
     return false;
   }
-  run_->has_written |= (command->flags & kWrite) != 0;
+  if ((command->flags & kWrite) != 0) run_->has_written = run_->rights.must_finish = true;
 
   output_->consume(output_->size());  // the last reply stays if Lua had no memory for it
-  services_.dispatcher.execute_aside(run_->call.client, *command, words, Caller::kScript, {*output_, run_->protocol});
+  parts_.dispatcher.execute_aside(run_->call.client, *command, words, Caller::kScript, {*output_, run_->protocol});
   Bytes reply;
   std::string joined;
   output_->gather({&reply, 1});
@@ -203,32 +181,6 @@ bool ScriptRunner::call_command(lua_State* lua) {
   return !is_error;
 }
 
-std::string ScriptRunner::find_objection(const CommandEntry* command, Words words) const {
-  if (command == nullptr) return std::string(errors::kUnknownFromScript);
-  if (!command->accepts(words.size())) return std::string(errors::kWrongArityFromScript);
-  if ((command->flags & (kNoScript | kProtected)) != 0) return std::string(errors::kNotFromScript);
-  if (const auto reason = check_access(services_, run_->call.client, *command, words, AccessContext::kScript)) {
-    return fmt::format(errors::kDeniedToScript, *reason);
-  }
-  if (run_->is_read_only && (command->flags & (kWrite | kMayReplicate)) != 0) {
-    return std::string(errors::kWriteFromReadOnlyScript);
-  }
-  if (run_->call.client.has(Client::kPrimary)) return {};
-  const ReplicationState& replication = services_.replication;
-  if (replication.is_stale && (command->flags & kStale) == 0) return std::string(errors::kStaleFromScript);
-  // A script that has begun to write is not stopped half-way.
-  if (!run_->has_written && (command->flags & kWrite) != 0 && !replication.write_error.empty()) {
-    return std::string(replication.write_error);
-  }
-  if (run_->is_out_of_memory && !run_->has_written && (command->flags & kDenyOom) != 0) {
-    return std::string(errors::kOutOfMemory);
-  }
-  if (run_->call.client.has(Client::kUnderPersistence) && !run_->has_written && (command->flags & kWrite) != 0) {
-    return services_.persistence.find_objection(run_->call.client, *command, words).value_or("");
-  }
-  return {};
-}
-
-size_t ScriptRunner::memory_limit() const { return services_.config.settings().scripts.memory_limit; }
+size_t ScriptRunner::memory_limit() const { return parts_.settings.scripts.memory_limit; }
 
 }  // namespace septet

@@ -2,9 +2,6 @@
 
 #include <asio/post.hpp>
 
-#include "septet/memory/allocator.h"
-#include "septet/stats/server_stats.h"
-
 namespace septet {
 namespace {
 
@@ -13,13 +10,13 @@ constexpr std::chrono::milliseconds kTickPeriod(100);
 
 }  // namespace
 
-Scheduler::Scheduler(asio::io_context& loop, Engine& engine)
-    : loop_(loop), engine_(engine), work_timer_(loop), tick_timer_(loop) {
+Scheduler::Scheduler(asio::io_context& loop, Engine& engine, const Clock& clock, ServerStats& stats)
+    : loop_(loop), engine_(engine), clock_(clock), stats_(stats), work_timer_(loop), tick_timer_(loop) {
   tick();
 }
 
 void Scheduler::arm(Millis due) {
-  const int64_t now_micros = engine_.services().clock.read_micros();
+  const int64_t now_micros = clock_.read_micros();
   if (due < now_micros / 1000) {
     armed_for_ = INT64_MIN;
     work_timer_.cancel();
@@ -38,7 +35,7 @@ void Scheduler::arm(Millis due) {
 }
 
 void Scheduler::run_slice() {
-  const TurnTimer timer(engine_.services().stats);
+  const TurnTimer timer(stats_);
   Budget budget = Budget::of_micros(kSliceMicros);
   engine_.work(budget);
   armed_for_ = INT64_MAX;
@@ -46,8 +43,7 @@ void Scheduler::run_slice() {
 }
 
 void Scheduler::tick() {
-  const TurnTimer timer(engine_.services().stats);
-  memory::tick();
+  const TurnTimer timer(stats_);
   engine_.tick();
   if (armed_for_ != INT64_MIN) armed_for_ = INT64_MAX;
   update();

@@ -9,14 +9,11 @@
 #include "septet/config/change_refused.h"
 #include "septet/config/setting_names.h"
 #include "septet/dispatch/host.h"
-#include "septet/dispatch/replication_state.h"
-#include "septet/dispatch/script_state.h"
 #include "septet/durability/persistence.h"
 #include "septet/net/listeners.h"
 #include "septet/net/ring.h"
 #include "septet/net/tcp_dialer.h"
 #include "septet/replication/replication.h"
-#include "septet/scripting/scripting.h"
 #include "septet/server/crash_log.h"
 #include "septet/server/daemon.h"
 #include "septet/server/descriptor_limit.h"
@@ -25,12 +22,6 @@
 
 namespace septet {
 namespace {
-
-std::vector<CommandFamily> upper_families() {
-  std::vector<CommandFamily> families(Scripting::families().begin(), Scripting::families().end());
-  families.push_back(Replication::family());
-  return families;
-}
 
 class Server final : Host {
  public:
@@ -43,7 +34,7 @@ class Server final : Host {
   [[noreturn]] void run() {
     daemon_.write_pid_file();
     try {
-      engine_.services().persistence.load_at_start([this] { daemon_.announce_ready(); });
+      engine_.load([this] { daemon_.announce_ready(); });
       scheduler_.update();
       loop_.run();
     } catch (const LoadError& error) {
@@ -55,6 +46,12 @@ class Server final : Host {
   }
 
  private:
+  Connections::Parts connection_parts() {
+    Services& services = engine_.services();
+    return {clock_,           config_.settings(), services.stats,       services.clients,
+            services.blocked, services.users,     services.persistence, engine_};
+  }
+
   void shut_down() override { loop_.stop(); }
 
   const char* multiplexing_api() const override { return ring_ != nullptr ? "io_uring" : "epoll"; }
@@ -93,10 +90,10 @@ class Server final : Host {
   void stop(const ShutdownOptions& options) {
     Services& services = engine_.services();
     // A second signal does not wait for replicas.
-    Replicator& replicator = *services.replication.layer;
-    if (!replicator.is_stopping() && replicator.put_off_stop(options)) return;
+    PendingStop& pending = services.replication.pending_stop();
+    if (!pending.is_active() && pending.begin(options)) return;
     if (services.persistence.prepare_to_stop(options)) return shut_down();
-    if (!services.script.is_busy()) return;
+    if (!services.busy_script.is_active()) return;
     log::notice("The shutdown waits for the script to end");
     stop_after_script(options);
   }
@@ -104,7 +101,9 @@ class Server final : Host {
   void stop_after_script(ShutdownOptions options) {
     stop_timer_.expires_after(std::chrono::milliseconds(10));
     stop_timer_.async_wait([this, options](const asio::error_code& error) {
-      if (!error) engine_.services().script.is_busy() ? stop_after_script(options) : stop(options);
+      if (error) return;
+      if (engine_.services().busy_script.is_active()) return stop_after_script(options);
+      stop(options);
     });
   }
 
@@ -129,12 +128,10 @@ class Server final : Host {
   Ring* ring_ = config_.settings().uses_io_uring ? Ring::install(loop_) : nullptr;
   asio::signal_set signals_{loop_, SIGINT, SIGTERM};
   asio::steady_timer stop_timer_{loop_};
-  Engine engine_{clock_, config_, *this, upper_families()};
-  Scripting scripting_{engine_.services()};
   TcpDialer dialer_{loop_, connections_, config_};
-  Replication replication_{engine_.services(), dialer_};
-  Scheduler scheduler_{loop_, engine_};
-  Connections connections_{loop_, ring_, engine_, [this] { scheduler_.update(); }};
+  Engine engine_{clock_, config_, *this, dialer_};
+  Scheduler scheduler_{loop_, engine_, clock_, engine_.services().stats};
+  Connections connections_{loop_, ring_, connection_parts(), [this] { scheduler_.update(); }};
   std::optional<Listeners> listeners_;
 };
 

@@ -139,21 +139,21 @@ TEST(LoaderTest, FaultsOfIncludedFilesNameTheWholeChain) {
 }
 
 TEST(FlagsTest, FollowRedissGrammar) {
-  const Arguments arguments = {"a.conf", "--save",    "--bind",  "a",        "-::1",        "--list-max-listpack-size",
-                               "-2",     "--logfile", "--odd--", "--PORT=1", "--dir 'a b'", "--requirepass",
-                               "",       "--save"};
+  const Strings arguments = {"a.conf", "--save",    "--bind",  "a",        "-::1",        "--list-max-listpack-size",
+                             "-2",     "--logfile", "--odd--", "--PORT=1", "--dir 'a b'", "--requirepass",
+                             "",       "--save"};
   const CommandLine line = split_command_line(arguments);
   const std::vector<ConfigLine> expected = {
       {"save", ""},           {"bind", "a", "-::1"}, {"list-max-listpack-size", "-2"},
       {"logfile", "--odd--"}, {"PORT", "1"},         {"dir", "a b"},
       {"requirepass", ""},    {"save", ""}};
   EXPECT_EQ(line.settings, expected);
-  EXPECT_EQ(line.rest, Arguments{"a.conf"});
+  EXPECT_EQ(line.rest, Strings{"a.conf"});
 }
 
 TEST(FlagsTest, LastDashIsStandardInputUnlessItIsAValue) {
-  EXPECT_EQ(split_command_line(Arguments{"--port", "1", "-"}).rest, Arguments{"-"});
-  EXPECT_EQ(split_command_line(Arguments{"--requirepass", "-"}).rest, Arguments{});
+  EXPECT_EQ(split_command_line(Strings{"--port", "1", "-"}).rest, Strings{"-"});
+  EXPECT_EQ(split_command_line(Strings{"--requirepass", "-"}).rest, Strings{});
 }
 
 TEST(LoaderTest, MisspeltPropagationErrorBehaviorOnlyWarns) {

@@ -77,7 +77,7 @@ TEST_F(RewriteTest, TakesLinesFromTheirSource) {
 TEST_F(RewriteTest, AnyBytesStayOneValue) {
   std::string every_byte;
   for (int byte = 0; byte < 256; ++byte) every_byte += static_cast<char>(byte);
-  for (const std::string& password : Arguments{every_byte, "a\nport 1", "'", "\"a\"", "#", "a\\", " ", "\\x41"}) {
+  for (const std::string& password : Strings{every_byte, "a\nport 1", "'", "\"a\"", "#", "a\\", " ", "\\x41"}) {
     Settings settings;
     settings.password = password;
     rewrite_config_file(Config(settings, path_));
@@ -88,8 +88,8 @@ TEST_F(RewriteTest, AnyBytesStayOneValue) {
 
 // Tries values of every kind, and the words of the setting's help, until one differs from the default.
 bool move_off_default(const Setting& setting, Settings& settings) {
-  Arguments values = {"odd \"text'\n\xff", "7",   "2097152", "yes", "no", "a b", "1 2 3", "KEx", "allkeys-lru",
-                      "pubsub 1 2 3",      "7 7", "nosave"};
+  Strings values = {"odd \"text'\n\xff", "7",   "2097152", "yes", "no", "a b", "1 2 3", "KEx", "allkeys-lru",
+                    "pubsub 1 2 3",      "7 7", "nosave"};
   std::string help(setting.help);
   std::replace_if(
       help.begin(), help.end(), [](char c) { return Bytes(",:'\"").find(c) != Bytes::npos; }, ' ');

@@ -25,7 +25,7 @@ std::string abridged(Bytes text, size_t limit) {
   return quote(text.substr(0, limit)) + "...(" + std::to_string(text.size()) + " bytes)";
 }
 
-std::string describe(const Arguments& words) {
+std::string describe(const Strings& words) {
   std::string line;
   for (const std::string& word : words) line += " " + abridged(word, 24);
   return line + "\n";
@@ -112,7 +112,7 @@ class Comparer {
   // The last request, after the latest ones that name its first argument.
   std::string recent_history() const {
     if (history_.empty()) return {};
-    const Arguments& last = history_.back();
+    const Strings& last = history_.back();
     std::string lines;
     int shown = 0;
     for (auto words = history_.rbegin(); words != history_.rend() && shown < 15; ++words) {
@@ -135,7 +135,7 @@ class Comparer {
 
   ServerProcess ours_;
   ServerProcess theirs_{{"--save", ""}, environment("SEPTET_REFERENCE", "redis-server")};
-  std::vector<Arguments> history_;
+  std::vector<Strings> history_;
   Millis longest_wait_ = 0;
 };
 

@@ -66,15 +66,15 @@ const Template& Generator::draw_template() {
 }
 
 // Expands every alternative, which checks them all, and keeps one.
-Arguments Generator::expand_choice(Bytes& rest) {
-  std::vector<Arguments> alternatives;
+Strings Generator::expand_choice(Bytes& rest) {
+  std::vector<Strings> alternatives;
   do {
-    Arguments& words = alternatives.emplace_back();
+    Strings& words = alternatives.emplace_back();
     while (!ends_sequence(rest)) {
       const Bytes item = rest;
       for (uint64_t copies = 1 + random_.below(4); copies > 0; --copies) {
         rest = item;
-        const Arguments more = expand_item(rest);
+        const Strings more = expand_item(rest);
         words.insert(words.end(), more.begin(), more.end());
         if (!take_prefix(rest, "...")) break;
       }
@@ -83,11 +83,11 @@ Arguments Generator::expand_choice(Bytes& rest) {
   return alternatives[random_.below(alternatives.size())];
 }
 
-Arguments Generator::expand_item(Bytes& rest) {
+Strings Generator::expand_item(Bytes& rest) {
   if (const bool optional = take_prefix(rest, "["); optional || take_prefix(rest, "(")) {
-    const Arguments words = expand_choice(rest);
+    const Strings words = expand_choice(rest);
     if (!take_prefix(rest, optional ? "]" : ")")) throw std::runtime_error("a template has an open bracket");
-    return optional && random_.below(2) == 0 ? Arguments{} : words;
+    return optional && random_.below(2) == 0 ? Strings{} : words;
   }
   const std::string word(rest.substr(0, std::min(rest.find_first_of(" |[]()"), rest.find("..."))));
   rest.remove_prefix(word.size());
@@ -97,7 +97,7 @@ Arguments Generator::expand_item(Bytes& rest) {
   return {pool->second[random_.below(pool->second.size())]};
 }
 
-void Generator::spoil(Arguments& words) {
+void Generator::spoil(Strings& words) {
   const uint64_t way = words.size() == 1 ? 0 : random_.below(3);
   if (way == 0) {
     words.emplace_back("junk");

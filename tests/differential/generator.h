@@ -7,7 +7,7 @@
 namespace septet::differential {
 
 struct Request {
-  Arguments words;
+  Strings words;
   Comparison comparison = kExact;
 };
 
@@ -20,9 +20,9 @@ class Generator {
 
  private:
   const Template& draw_template();
-  Arguments expand_choice(Bytes& rest);
-  Arguments expand_item(Bytes& rest);
-  void spoil(Arguments& words);
+  Strings expand_choice(Bytes& rest);
+  Strings expand_item(Bytes& rest);
+  void spoil(Strings& words);
 
   Random random_;
   Pools pools_;

@@ -35,7 +35,7 @@ TEST(Differential, HyperLogLogsMoveBothWays) {
   RawConnection ours(our_server.port());
   RawConnection theirs(their_server.port());
   for (int first = 0, end = 1; end < 200'000; first = end, end += end / 3 + 1) {
-    Arguments add = {"PFADD", "h"};
+    Strings add = {"PFADD", "h"};
     for (int i = first; i < end; ++i) add.push_back("element " + std::to_string(i));
     ASSERT_EQ(ours.call(add).bytes(), theirs.call(add).bytes());
     const std::string our_value = ours.call({"GET", "h"}).text();

@@ -195,7 +195,7 @@ class EffectsReplayTest : public EffectsTest, public testing::WithParamInterface
   std::set<Bytes> effective_;
   FakeClock copy_clock_;
   Config copy_config_{Settings()};
-  Engine copy_{copy_clock_, copy_config_, *this};
+  Engine copy_{copy_clock_, copy_config_, *this, dialer_};
   TestClient replayer_{copy_, {}};
 };
 

@@ -18,7 +18,6 @@
 #include "fuzz/target.h"
 #include "septet/base/words.h"
 #include "septet/config/config_text.h"
-#include "septet/dispatch/script_state.h"
 #include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
@@ -35,7 +34,7 @@ constexpr Bytes kSteps[] = {"@client 0", "@client 1", "@client 2", "@wait 1", "@
 class Sequence {
  public:
   void take_line(Bytes line) {
-    const Arguments words = split_words(line).value_or(Arguments());
+    const Strings words = split_words(line).value_or(Strings());
     if (words.empty()) return;
     words[0].starts_with('@') ? take_step(words) : send(words);
     for (std::optional<FuzzedClient>& client : clients_) {
@@ -67,20 +66,20 @@ class Sequence {
  private:
   size_t data_bytes() {
     const Services& services = server_.services();
-    return memory::usage().data_bytes() - services.script.heap_bytes - services.effects.buffer_bytes();
+    return memory::usage().data_bytes() - services.scripting.heap_bytes() - services.effects.buffer_bytes();
   }
 
-  void send(const Arguments& request) {
+  void send(const Strings& request) {
     const auto has = [&](Bytes word) {
       return std::any_of(request.begin(), request.end(), [&](Bytes each) { return is_word(each, word); });
     };
     is_reader_hindered_ |= has("pause") || (has("setuser") && has("default"));
     if (!clients_[client_]) clients_[client_].emplace(server_.engine);
     clients_[client_]->run(request);
-    has_run_script_ |= server_.services().script.heap_bytes > 0 || has("eval") || has("fcall");
+    has_run_script_ |= server_.services().scripting.heap_bytes() > 0 || has("eval") || has("fcall");
   }
 
-  void take_step(const Arguments& words) {
+  void take_step(const Strings& words) {
     const Bytes name = words[0];
     const int64_t number =
         std::clamp<int64_t>(words.size() > 1 ? parse_integer(words[1]).value_or(0) : 0, 0, INT32_MAX);
@@ -101,9 +100,9 @@ class Sequence {
     }
   }
 
-  void repeat(int64_t times, const Arguments& pattern) {
+  void repeat(int64_t times, const Strings& pattern) {
     for (int64_t count = 0; count < times && repeats_ < kMostRepeats; ++count, ++repeats_) {
-      Arguments request = pattern;
+      Strings request = pattern;
       for (std::string& word : request) {
         if (const size_t at = word.find('#'); at != std::string::npos) word.replace(at, 1, std::to_string(count));
         if (const size_t at = word.find('@'); at != std::string::npos) word.replace(at, 1, 200, 'r');
@@ -124,7 +123,7 @@ class Sequence {
   Millis saved_at_ = 0;
 };
 
-std::string to_line(const Arguments& words) { return format_config_line(words[0], {words.begin() + 1, words.end()}); }
+std::string to_line(const Strings& words) { return format_config_line(words[0], {words.begin() + 1, words.end()}); }
 
 // The kind of data that one of the line's words names, or nothing.
 Bytes kind_in(Bytes line) {
@@ -135,7 +134,7 @@ Bytes kind_in(Bytes line) {
 }
 
 void mutate_word(std::string& line, Random& random) {
-  Arguments words = split_words(line).value_or(Arguments());
+  Strings words = split_words(line).value_or(Strings());
   if (words.size() < 2) return;
   std::string& word = words[1 + random.below(words.size() - 1)];
   if (random.below(2) == 0) {

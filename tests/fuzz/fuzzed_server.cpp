@@ -61,7 +61,7 @@ FuzzedClient::FuzzedClient(Engine& engine) : engine_(engine) { engine_.connect(c
 
 FuzzedClient::~FuzzedClient() { engine_.disconnect(client_); }
 
-std::string FuzzedClient::run(const Arguments& request) {
+std::string FuzzedClient::run(const Strings& request) {
   input_ += to_request(request);
   return read();
 }
@@ -76,7 +76,7 @@ std::string FuzzedClient::read() {
 }
 
 FuzzedServer::FuzzedServer(Settings settings, const Disk& disk, Millis now)
-    : files(disk), config(std::move(settings)), engine(clock, config, *this, Scripting::families(), files) {
+    : files(disk), config(std::move(settings)), engine(clock, config, *this, dialer, files) {
   clock.advance(std::chrono::milliseconds(now - clock.now()));
   services().keyspace.random() = Random(1);
   // rename-command would not do: an AOF finds a command by its own name.
@@ -92,7 +92,7 @@ FuzzedServer::FuzzedServer(Settings settings, const Disk& disk, Millis now)
 
 std::string FuzzedServer::start() {
   try {
-    services().persistence.load_at_start([] {});
+    engine.load();
     while (services().persistence.loading.is_active()) {
       Budget budget = Budget::of_steps(7);
       engine.work(budget);
@@ -116,7 +116,7 @@ void FuzzedServer::advance(Millis time) {
 Data FuzzedServer::data() {
   services().keyspace.check_invariants();
   FuzzedClient reader(engine);
-  const auto request = [&](Arguments words) {
+  const auto request = [&](Strings words) {
     for (std::string& word : words) word = unescape(word);
     return reader.run(words);
   };

@@ -7,6 +7,7 @@
 #include "septet/engine/engine.h"
 #include "septet/scripting/scripting.h"
 #include "support/fake_clock.h"
+#include "support/idle_dialer.h"
 #include "support/sample_data.h"
 
 namespace septet {
@@ -33,7 +34,7 @@ class FuzzedClient final : Link {
   ~FuzzedClient();
 
   // Returns what the client has been sent since, as take_reply() spells it.
-  std::string run(const Arguments& request);
+  std::string run(const Strings& request);
   std::string read();
 
   bool is_closing() const { return client_.has(Client::kClosing); }
@@ -67,12 +68,11 @@ class FuzzedServer final : Host {
   FakeClock clock;
   MemoryFiles files;
   Config config;
+  IdleDialer dialer;
   Engine engine;
 
  private:
   void shut_down() override;
-
-  Scripting scripting_{engine.services()};
 };
 
 // Records the effects of a server that is still empty.

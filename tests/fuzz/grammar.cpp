@@ -73,9 +73,9 @@ std::string kind_of(const CommandEntry& command) {
 
 std::string draw_value(Bytes name, Bytes kind, Random& random) {
   static const auto likely = [] {
-    std::map<std::string, Arguments, std::less<>> by_name;
+    std::map<std::string, Strings, std::less<>> by_name;
     for (const auto& [names, values] : kLikelyValues) {
-      const Arguments each = split_words(names).value();
+      const Strings each = split_words(names).value();
       for (const std::string& one : each) by_name[one] = split_words(values).value();
     }
     return by_name;
@@ -91,7 +91,7 @@ std::string draw_value(Bytes name, Bytes kind, Random& random) {
   return std::string(1, one_of(Bytes("011112"), random));
 }
 
-void draw_words(const UsageNode& node, Bytes kind, Random& random, Arguments& words) {
+void draw_words(const UsageNode& node, Bytes kind, Random& random, Strings& words) {
   if (node.is_optional && random.below(3) != 0) return;
   bool is_first = true;
   do {
@@ -130,13 +130,13 @@ void Grammar::add_words(const std::vector<UsageNode>& nodes) {
   }
 }
 
-Arguments Grammar::draw(const Form& form, Random& random) const {
-  Arguments words = form.name;
+Strings Grammar::draw(const Form& form, Random& random) const {
+  Strings words = form.name;
   for (const UsageNode& node : form.usage) draw_words(node, form.kind, random, words);
   return words;
 }
 
-Arguments Grammar::draw(Bytes kind, Random& random) const {
+Strings Grammar::draw(Bytes kind, Random& random) const {
   const bool exists = std::any_of(forms_.begin(), forms_.end(), [&](const Form& form) { return form.kind == kind; });
   for (;;) {
     const Form& form = one_of(forms_, random);
@@ -145,7 +145,7 @@ Arguments Grammar::draw(Bytes kind, Random& random) const {
 }
 
 std::string draw_odd_value(Random& random) {
-  static const Arguments values = split_words(kOddValues).value();
+  static const Strings values = split_words(kOddValues).value();
   return random.below(16) == 0 ? std::string(1 + random.below(300), 'v') : one_of(values, random);
 }
 

@@ -13,7 +13,7 @@ namespace septet::fuzz {
 class Grammar {
  public:
   struct Form {
-    Arguments name;
+    Strings name;
     std::string kind;  // of data, or empty
     std::vector<UsageNode> usage;
   };
@@ -24,9 +24,9 @@ class Grammar {
   // Names and literal words.
   const std::vector<std::string>& words() const { return words_; }
 
-  Arguments draw(const Form& form, Random& random) const;
+  Strings draw(const Form& form, Random& random) const;
   // For a command that works on the key `kind`, or for any if there is none.
-  Arguments draw(Bytes kind, Random& random) const;
+  Strings draw(Bytes kind, Random& random) const;
 
  private:
   Grammar();

@@ -29,7 +29,7 @@ for _ = 0, #subject + 1 do note(pcall(next_match)) end
 return table.concat(notes, '|')
 )lua";
 
-std::string ask_plain_lua(const Arguments& arguments) {
+std::string ask_plain_lua(const Strings& arguments) {
   static lua_State* const lua = [] {
     lua_State* state = luaL_newstate();
     luaL_openlibs(state);
@@ -52,7 +52,7 @@ std::string ask_plain_lua(const Arguments& arguments) {
 
 void try_input(Bytes input) {
   // Short, since backtracking takes exponential time.
-  Arguments arguments;
+  Strings arguments;
   for (const size_t most : {18, 10, 8}) arguments.emplace_back(take_until(input, "\n").substr(0, most));
   const std::string found = unescape(check_by_script(kSearches, arguments));
   const std::string expected = ask_plain_lua(arguments);

@@ -56,7 +56,7 @@ bool try_payload(FuzzedServer& server, Bytes input) {
 }
 
 // Septet saves few of Redis's packed forms, so the seeds for those are made here.
-std::string listpack_of(const Arguments& items) {
+std::string listpack_of(const Strings& items) {
   std::string entries;
   for (const std::string& item : items) {
     const std::optional<int64_t> number = parse_integer(item);
@@ -66,7 +66,7 @@ std::string listpack_of(const Arguments& items) {
   return little_endian(entries.size() + 7, 4) + little_endian(items.size(), 2) + entries + '\xff';
 }
 
-std::string ziplist_of(const Arguments& items) {
+std::string ziplist_of(const Strings& items) {
   std::string entries;
   for (const std::string& item : items) entries += little_endian(item.size() << 8, 2) + item;
   return little_endian(entries.size() + 11, 8) + little_endian(items.size(), 2) + entries + '\xff';
@@ -79,8 +79,8 @@ std::string payload_input(rdb::ValueType type, Bytes head, Bytes packed) {
 
 void add_packed_seeds(Seeds& seeds) {
   using namespace std::string_view_literals;
-  const Arguments pairs = {"a", "1", "bb", "2.5"};
-  const Arguments triples = {"a", "1", "1700000001000", "b", "x", "0"};
+  const Strings pairs = {"a", "1", "bb", "2.5"};
+  const Strings triples = {"a", "1", "1700000001000", "b", "x", "0"};
   for (const rdb::ValueType type : {rdb::kListZiplist, rdb::kSortedSetZiplist, rdb::kHashZiplist}) {
     seeds.inputs.push_back(payload_input(type, "", ziplist_of(pairs)));
   }
@@ -117,13 +117,13 @@ Seeds make_seeds() {
   }
   FuzzedServer server;
   FuzzedClient client(server.engine);
-  const auto add_payload = [&](const Arguments& request) {
+  const auto add_payload = [&](const Strings& request) {
     const std::string payload = unescape(client.run(request));
     seeds.inputs.push_back(static_cast<char>(payload_version(payload)) + std::string(payload_body(payload)));
   };
   for (const SampleKey& key : sample_keys()) {
     for (Bytes lines = key.lines; !lines.empty();) {
-      const Arguments request = split_words(take_until(lines, "\n")).value();
+      const Strings request = split_words(take_until(lines, "\n")).value();
       client.run(request);
       add_payload({"DUMP", request[0] == "SET" ? request[1] : std::string(key.kind)});
     }
@@ -133,7 +133,7 @@ Seeds make_seeds() {
   // With the largest numbers that commands allow, which mutations then push further.
   for (const Bytes line : {"EXHSET exhash a 1 ABS 9223372036854775807", "HPEXPIREAT hash 70368744177663 FIELDS 1 a",
                            "XSETID stream 3 ENTRIESADDED 9223372036854775807"}) {
-    const Arguments request = split_words(line).value();
+    const Strings request = split_words(line).value();
     client.run(request);
     add_payload({"DUMP", request[1]});
   }

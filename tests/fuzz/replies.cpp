@@ -20,7 +20,7 @@ std::string escape(Bytes text) {
 
 }  // namespace
 
-std::string to_request(const Arguments& words) {
+std::string to_request(const Strings& words) {
   std::string bytes = fmt::format("*{}\r\n", words.size());
   for (const std::string& word : words) bytes += fmt::format("${}\r\n{}\r\n", word.size(), word);
   return bytes;

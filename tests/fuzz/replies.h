@@ -5,7 +5,7 @@
 
 namespace septet::fuzz {
 
-std::string to_request(const Arguments& words);
+std::string to_request(const Strings& words);
 
 // Takes one reply from the front of `raw`, and reports one that is not well-formed RESP2 or RESP3. Spells it as
 // describe_data() expects, with every string escaped.

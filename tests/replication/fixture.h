@@ -2,8 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include "septet/replication/replication.h"
-#include "septet/scripting/scripting.h"
 #include "support/disk_test.h"
 
 namespace septet {
@@ -12,14 +10,14 @@ namespace septet {
 class Site final : Host, Dialer {
  public:
   Site(FakeClock& clock, int64_t port, const std::string& folder, std::optional<ServerAddress> primary = {})
-      : config_(make_settings(port, folder, std::move(primary))), engine(clock, config_, *this, families(), disk) {
-    engine.services().persistence.load_at_start([] {});
+      : config_(make_settings(port, folder, std::move(primary))), engine(clock, config_, *this, *this, disk) {
+    engine.load();
   }
 
   TestClient& connect() { return clients.emplace_back(engine, Peer{.address = "127.0.0.1:50000"}); }
   std::string run(Bytes line) { return client_.run(line); }
   Requester requester() {
-    return [this](const Arguments& words) { return client_.run_words(words); };
+    return [this](const Strings& words) { return client_.run_words(words); };
   }
   std::map<std::string, std::string> data() { return describe_data(requester(), Dialect::kFieldExpiry); }
   std::string info(const std::string& field) { return info_field(run("INFO everything"), field); }
@@ -35,9 +33,6 @@ class Site final : Host, Dialer {
     settings.replication.primary = std::move(primary);
     return settings;
   }
-  static std::vector<CommandFamily> families() {
-    return {Scripting::families()[0], Scripting::families()[1], Replication::family()};
-  }
 
   void shut_down() override { has_stopped = true; }
   void dial(const ServerAddress& address, Answer answer) override { call = {address.port, std::move(answer)}; }
@@ -47,15 +42,9 @@ class Site final : Host, Dialer {
 
  public:
   FaultyFiles disk;
-  Engine engine;
   bool has_stopped = false;
   std::optional<std::pair<int64_t, Answer>> call;
-
- private:
-  Scripting scripting_{engine.services()};
-  Replication replication_{engine.services(), *this};
-
- public:
+  Engine engine;
   std::list<TestClient> clients;
 
  private:

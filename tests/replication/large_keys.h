@@ -42,7 +42,7 @@ class LargeKeys final : public RequestDrawer {
   const std::set<std::string>& unsaved() const { return unsaved_; }
 
  private:
-  std::string call(const Arguments& words) { return site_.requester()(words); }
+  std::string call(const Strings& words) { return site_.requester()(words); }
 
   // The first few elements are the digits that requests name. Two are too long to be written in one step.
   std::string element(int index) {

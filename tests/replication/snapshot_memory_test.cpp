@@ -28,7 +28,7 @@ class StalledSnapshotTest : public ReplicationTest {
   uint64_t evicted() { return services().keyspace.stats().evicted_keys; }
   bool is_saving() { return services().persistence.snapshots.is_running(); }
 
-  static Arguments set_request(Bytes prefix, size_t index) {
+  static Strings set_request(Bytes prefix, size_t index) {
     return {"SET", fmt::format("{}{}", prefix, index), std::string(kSmallValue, 'v')};
   }
 

@@ -145,7 +145,7 @@ class WritesDuringSnapshotTest : public ReplicationTest, KeyspaceObserver {
     const Bytes caller = kCallers[random_.below(3)];
     const bool seeks_proof = std::ranges::count(unproven_, &command) > 0 || unproven_callers_.contains(caller);
     for (int tries = 0; tries < 8; ++tries) {
-      const Arguments request = keys_.draw(command);
+      const Strings request = keys_.draw(command);
       std::map<std::string, std::string> before;
       for (const std::string& name : keys_.unsaved()) {
         const bool is_aimed_at = command.group == "server" || std::ranges::count(request, name) > 0;
@@ -162,7 +162,7 @@ class WritesDuringSnapshotTest : public ReplicationTest, KeyspaceObserver {
     }
   }
 
-  std::string send(Bytes caller, Arguments request) {
+  std::string send(Bytes caller, Strings request) {
     if (caller == "script") request.insert(request.begin(), {"EVAL", "return redis.pcall(unpack(ARGV))", "0"});
     if (caller == "transaction") writer_.run("MULTI");
     std::string reply = writer_.run_words(request);

@@ -5,7 +5,6 @@
 #include <functional>
 
 #include "septet/base/errors/script.h"
-#include "septet/scripting/scripting.h"
 #include "support/command_test.h"
 
 namespace septet {
@@ -16,8 +15,6 @@ using testing::StartsWith;
 // Runs commands in process, scripts among them.
 class ScriptTest : public CommandTest {
  protected:
-  ScriptTest() : CommandTest(debuggable_settings(), Scripting::families()) {}
-
   // `rest` is numkeys and what follows it.
   static std::vector<std::string> eval_request(Bytes script, Bytes rest = "0") {
     std::vector<std::string> words = split_words(rest).value();
@@ -32,7 +29,6 @@ class ScriptTest : public CommandTest {
     turn_ = std::move(turn);
   }
 
-  Scripting scripting_{services()};
   TestClient& other_ = connect();
 
  private:

@@ -9,8 +9,8 @@ namespace {
 
 class AccessFileTest : public testing::Test {
  protected:
-  static std::string refusal_to_start(const Arguments& flags) {
-    Arguments command = {septet_program(), "--port", std::to_string(free_port())};
+  static std::string refusal_to_start(const Strings& flags) {
+    Strings command = {septet_program(), "--port", std::to_string(free_port())};
     command.insert(command.begin() + 1, flags.begin(), flags.end());
     Process server(command);
     EXPECT_EQ(server.wait(), 1);

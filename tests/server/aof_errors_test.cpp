@@ -7,12 +7,12 @@ namespace {
 
 class AofErrorTest : public testing::Test {
  protected:
-  Arguments flags_for(const std::string& behavior) const {
+  Strings flags_for(const std::string& behavior) const {
     return {"--dir", folder_.path(), "--appendonly", "yes", "--propagation-error-behavior", behavior};
   }
 
   void expect_no_start(const std::string& behavior, const std::string& cause) const {
-    Arguments command = flags_for(behavior);
+    Strings command = flags_for(behavior);
     command.insert(command.begin(), {septet_program(), "--port", "0", "--unixsocket", "socket"});
     Process server(command);
     EXPECT_EQ(server.wait(), 1) << behavior;

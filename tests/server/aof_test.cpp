@@ -15,18 +15,18 @@ namespace {
 
 class AofServerTest : public testing::Test {
  protected:
-  Arguments flags(const Arguments& more = {}) const {
-    Arguments all = {"--dir", folder_.path(), "--save", "", "--appendonly", "yes"};
+  Strings flags(const Strings& more = {}) const {
+    Strings all = {"--dir", folder_.path(), "--save", "", "--appendonly", "yes"};
     all.insert(all.end(), more.begin(), more.end());
     return all;
   }
 
   static Requester requester(HiredisClient& client) {
-    return [&client](const Arguments& words) { return client.call(words); };
+    return [&client](const Strings& words) { return client.call(words); };
   }
 
   // One server writes a base and an increment, and stops. The other must start with the same data.
-  void hand_over(const std::string& from, const std::string& to, const Arguments& more = {}) {
+  void hand_over(const std::string& from, const std::string& to, const Strings& more = {}) {
     std::map<std::string, std::string> written;
     {
       const ServerProcess server(flags(more), from);
@@ -139,7 +139,7 @@ TEST_F(AofServerTest, KillLosesNoAcknowledgedWrite) {
 
   for (int round = 0; round <= rounds; ++round) {
     const int port = free_port();
-    Arguments command = flags({"--appendfsync", "always", "--port", std::to_string(port)});
+    Strings command = flags({"--appendfsync", "always", "--port", std::to_string(port)});
     command.insert(command.begin(), septet_program());
     Process server(command);
     ASSERT_TRUE(

@@ -6,9 +6,9 @@ namespace {
 class BackgroundWorkTest : public RunningServerTest {
  protected:
   // Sends `command prefix0 rest...` and so on, as one pipeline.
-  void for_keys(const std::string& command, const std::string& prefix, int count, const Arguments& rest = {}) {
+  void for_keys(const std::string& command, const std::string& prefix, int count, const Strings& rest = {}) {
     for (int i = 0; i < count; ++i) {
-      Arguments request = {command, prefix + std::to_string(i)};
+      Strings request = {command, prefix + std::to_string(i)};
       request.insert(request.end(), rest.begin(), rest.end());
       client_.queue(request);
     }

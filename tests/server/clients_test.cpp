@@ -20,7 +20,7 @@ class ClientsTest : public RunningServerTest {
 
   // Fills the server to just under maxmemory, and has 50 clients ask for 300 MB each and read none of it.
   void crowd_with_slow_readers() {
-    Arguments mget = {"MGET"};
+    Strings mget = {"MGET"};
     for (int i = 0; i < kKeys; ++i) {
       client_.call({"SET", mget.emplace_back("key:" + std::to_string(i)), std::string(4000, 'v')});
     }

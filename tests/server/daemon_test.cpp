@@ -15,7 +15,7 @@ namespace {
 TEST(DaemonTest, ParentEndsOnceTheChildServes) {
   const TempFolder folder;
   const int port = free_port();
-  const Arguments command = {
+  const Strings command = {
       septet_program(), "--port", std::to_string(port), "--bind", "127.0.0.1", "--dir", folder.path(),
       "--daemonize",    "yes",    "--pidfile",          "pid",    "--logfile", "log"};
   ASSERT_EQ(Process(command).wait(), 0);

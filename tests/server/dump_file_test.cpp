@@ -15,16 +15,16 @@ using testing::StartsWith;
 
 // A server that works in a given folder, and its client.
 struct ServerInFolder {
-  ServerInFolder(const TempFolder& folder, const std::string& program = septet_program(), Arguments flags = {})
+  ServerInFolder(const TempFolder& folder, const std::string& program = septet_program(), Strings flags = {})
       : server(with_folder(std::move(flags), folder), program) {}
 
-  static Arguments with_folder(Arguments flags, const TempFolder& folder) {
+  static Strings with_folder(Strings flags, const TempFolder& folder) {
     flags.insert(flags.end(), {"--dir", folder.path()});
     return flags;
   }
 
   Requester requester() {
-    return [this](const Arguments& words) { return client.call(words); };
+    return [this](const Strings& words) { return client.call(words); };
   }
   std::map<std::string, std::string> fill() {
     Random random(1);
@@ -35,7 +35,7 @@ struct ServerInFolder {
 
   // Moves all keys of database 0.
   std::string migrate_to(const ServerInFolder& target, const std::map<std::string, std::string>& all) {
-    Arguments words = {"MIGRATE", "127.0.0.1", std::to_string(target.server.port()), "", "0", "60000", "KEYS"};
+    Strings words = {"MIGRATE", "127.0.0.1", std::to_string(target.server.port()), "", "0", "60000", "KEYS"};
     for (const auto& entry : all) {
       if (entry.first.starts_with("0 ")) words.push_back(entry.first.substr(2));
     }
@@ -62,7 +62,7 @@ TEST(DumpFileTest, RedisLoadsOurPackedAndCompressedForms) {
   ServerInFolder ours(folder);
   const std::vector<DumpShape> shapes = compressible_shapes();
   for (const DumpShape& shape : shapes) {
-    for (const Arguments& request : shape.requests) ours.client.call(request);
+    for (const Strings& request : shape.requests) ours.client.call(request);
   }
   const auto expected = ours.data();
   ASSERT_EQ(expected.size(), shapes.size());
@@ -129,9 +129,9 @@ TEST(MigrateTest, KeyStaysUnlessTheTargetHasTakenIt) {
   const ServerProcess target_server({"--requirepass", "secret"});
   HiredisClient source(source_server.port());
   HiredisClient target(target_server.port());
-  const auto migrate = [&](int port, const std::string& db, const Arguments& options) {
-    Arguments words = {"MIGRATE", "127.0.0.1", std::to_string(port),
-                       "",        db,          port == source_server.port() ? "10" : "60000"};
+  const auto migrate = [&](int port, const std::string& db, const Strings& options) {
+    Strings words = {"MIGRATE", "127.0.0.1", std::to_string(port),
+                     "",        db,          port == source_server.port() ? "10" : "60000"};
     words.insert(words.end(), options.begin(), options.end());
     words.insert(words.end(), {"KEYS", "a", "b", "missing"});
     return source.call(words);

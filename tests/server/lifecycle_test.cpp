@@ -19,7 +19,7 @@ bool has_ipv6_loopback() {
 }
 
 // What a server prints as it refuses to start.
-std::string refusal(Arguments arguments) {
+std::string refusal(Strings arguments) {
   arguments.insert(arguments.begin(), septet_program());
   Process process(arguments);
   EXPECT_EQ(process.wait(), 1);

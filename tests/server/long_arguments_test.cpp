@@ -115,7 +115,7 @@ TEST_F(LongArgumentsTest, AreFreedWithAClientThatLeavesHalfWay) {
 TEST_F(LongArgumentsTest, ThoseThatHaveArrivedDoNotCountAgainstTheQueryBufferLimit) {
   client_.call({"CONFIG", "SET", "client-query-buffer-limit", "1mb"});
   for (const size_t size : {300'000, 300}) {
-    Arguments request(3'000'000 / size, std::string(size, 'x'));
+    Strings request(3'000'000 / size, std::string(size, 'x'));
     request.insert(request.begin(), {"RPUSH", std::to_string(size)});
     EXPECT_EQ(client_.call(request), std::to_string(3'000'000 / size));
   }
@@ -123,7 +123,7 @@ TEST_F(LongArgumentsTest, ThoseThatHaveArrivedDoNotCountAgainstTheQueryBufferLim
 
 TEST_F(LongArgumentsTest, ReachTheAofAndAChainOfReplicasAsTheyWereWhenWritten) {
   const TempFolder folder;
-  const Arguments logging = {"--dir", folder.path(), "--save", "", "--appendonly", "yes"};
+  const Strings logging = {"--dir", folder.path(), "--save", "", "--appendonly", "yes"};
   const std::string value = text_of(3 * kMiB);
   const std::string expected = fmt::format("[!{}, {}+]", value.substr(1), value);
   const auto follow = [](HiredisClient& replica, const ServerProcess& primary) {
@@ -136,12 +136,12 @@ TEST_F(LongArgumentsTest, ReachTheAofAndAChainOfReplicasAsTheyWereWhenWritten) {
     HiredisClient middle(middle_server.port());
     HiredisClient last(last_server.port());
     ASSERT_TRUE(follow(middle, server_) && follow(last, middle_server));
-    for (const Arguments& request : std::vector<Arguments>{{"SET", "a", value, "EX", "1000"},
-                                                           {"SETRANGE", "a", "0", "!"},
-                                                           {"MULTI"},
-                                                           {"SET", "b", value},
-                                                           {"APPEND", "b", "+"},
-                                                           {"EXEC"}}) {
+    for (const Strings& request : std::vector<Strings>{{"SET", "a", value, "EX", "1000"},
+                                                       {"SETRANGE", "a", "0", "!"},
+                                                       {"MULTI"},
+                                                       {"SET", "b", value},
+                                                       {"APPEND", "b", "+"},
+                                                       {"EXEC"}}) {
       client_.call(request);
     }
     ASSERT_TRUE(eventually([&] { return last.call({"EXISTS", "b"}) == "1"; }));

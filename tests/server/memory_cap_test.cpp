@@ -50,10 +50,10 @@ class MemoryCapTest : public RunningServerTest {
   }
 
   // What a second server with the same cap says, when its folder has this file and it does not start.
-  static std::string refusal_of_start(Bytes file, Bytes contents, const Arguments& flags = {}) {
+  static std::string refusal_of_start(Bytes file, Bytes contents, const Strings& flags = {}) {
     const TempFolder folder;
     folder.write(file, contents);
-    Arguments command = {"prlimit", fmt::format("--as={}", kCap), septet_program(), "--dir", folder.path()};
+    Strings command = {"prlimit", fmt::format("--as={}", kCap), septet_program(), "--dir", folder.path()};
     command.insert(command.end(), {"--bind", "127.0.0.1", "--port", std::to_string(free_port())});
     command.insert(command.end(), flags.begin(), flags.end());
     Process server(command);

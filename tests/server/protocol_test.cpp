@@ -42,15 +42,15 @@ TEST_F(ProtocolTest, RequestsMayBeSplitAtEveryByte) {
     raw.send(part);
     client_.call({"PING"});
   };
-  const auto read_replies = [&] { return Arguments{raw.read().text(), raw.read().text(), raw.read().text()}; };
+  const auto read_replies = [&] { return Strings{raw.read().text(), raw.read().text(), raw.read().text()}; };
 
   for (size_t cut = 1; cut < requests.size(); ++cut) {
     send_part(requests.substr(0, cut));
     send_part(requests.substr(cut));
-    ASSERT_EQ(read_replies(), (Arguments{"OK", value, "1"})) << cut;
+    ASSERT_EQ(read_replies(), (Strings{"OK", value, "1"})) << cut;
   }
   for (const char& byte : requests) send_part({&byte, 1});
-  EXPECT_EQ(read_replies(), (Arguments{"OK", value, "1"}));
+  EXPECT_EQ(read_replies(), (Strings{"OK", value, "1"}));
 }
 
 TEST_F(ProtocolTest, LargeValuesComeBackWhole) {
@@ -77,7 +77,7 @@ TEST_F(ProtocolTest, UnsentReplyKeepsTheValueThatItRead) {
 }
 
 TEST_F(ProtocolTest, TakesARequestOfManyArguments) {
-  Arguments request = {"MSET"};
+  Strings request = {"MSET"};
   for (int i = 0; i < 100000; ++i) request.push_back(std::to_string(i));
   EXPECT_EQ(client_.call(request), "OK");
   EXPECT_EQ(client_.call({"DBSIZE"}), "50000");

@@ -11,7 +11,7 @@ using testing::HasSubstr;
 class RedisToolsTest : public RunningServerTest {
  protected:
   // Returns what the tool prints.
-  std::string run_tool(Arguments command, Bytes input = {}) {
+  std::string run_tool(Strings command, Bytes input = {}) {
     command.insert(command.begin() + 1, {"-h", "127.0.0.1", "-p", std::to_string(server_.port())});
     Process tool(command, input);
     EXPECT_EQ(tool.wait(), 0) << tool.output();

@@ -19,13 +19,13 @@ class TlsTest : public testing::Test {
     }
   }
 
-  static void openssl(Arguments words) {
+  static void openssl(Strings words) {
     words.insert(words.begin(), "openssl");
     Process tool(words);
     if (tool.wait() != 0) throw std::runtime_error(tool.output());
   }
 
-  void make_certificate(const std::string& name, Arguments signer) const {
+  void make_certificate(const std::string& name, Strings signer) const {
     signer.insert(signer.begin(),
                   {"req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-noenc", "-subj",
                    "/CN=" + name, "-out", path(name + ".crt"), "-keyout", path(name + ".key")});
@@ -35,18 +35,18 @@ class TlsTest : public testing::Test {
   std::string path(Bytes name) const { return folder_.path_of(name); }
   TlsClientOptions signed_client() const { return {.identity = path("client")}; }
 
-  Arguments tls_flags(Arguments more) const {
+  Strings tls_flags(Strings more) const {
     more.insert(more.begin(), {"--tls-port", std::to_string(port_), "--tls-cert-file", path("server.crt"),
                                "--tls-key-file", path("server.key"), "--tls-ca-cert-file", path("ca.crt")});
     return more;
   }
 
-  void start(const Arguments& flags = {"--tls-auth-clients", "no"}) {
+  void start(const Strings& flags = {"--tls-auth-clients", "no"}) {
     server_.emplace(tls_flags(flags));
     admin_.emplace(server_->port());
   }
 
-  std::string config_set(Arguments settings) {
+  std::string config_set(Strings settings) {
     settings.insert(settings.begin(), {"CONFIG", "SET"});
     return admin_->call(settings);
   }
@@ -181,7 +181,7 @@ TEST_F(TlsTest, NamingTheFileAgainLoadsARenewedCertificate) {
 TEST_F(TlsTest, AFailedChangeLeavesEverythingAsItWas) {
   start();
   const std::string before = admin_->call({"CONFIG", "GET", "tls-*"});
-  const std::vector<Arguments> changes = {
+  const std::vector<Strings> changes = {
       {"tls-cert-file", path("absent")},
       {"tls-key-file", path("client.key")},
       {"tls-ca-cert-file", path("ca.key")},
@@ -194,7 +194,7 @@ TEST_F(TlsTest, AFailedChangeLeavesEverythingAsItWas) {
       {"tls-cert-file", path("client.crt"), "tls-key-file", path("client.key"), "tls-port",
        std::to_string(server_->port())},
   };
-  for (const Arguments& change : changes) {
+  for (const Strings& change : changes) {
     EXPECT_THAT(config_set(change), testing::StartsWith("ERR CONFIG SET failed")) << change[0];
     const TlsClient client(port_);
     ASSERT_TRUE(client.is_served()) << change[0];
@@ -272,7 +272,7 @@ TEST_F(TlsTest, SessionsResumeUnlessCachingIsOff) {
 }
 
 TEST_F(TlsTest, AMissingFileStopsTheStart) {
-  Arguments command = tls_flags({"--port", "0", "--tls-key-file", path("absent")});
+  Strings command = tls_flags({"--port", "0", "--tls-key-file", path("absent")});
   command.insert(command.begin(), septet_program());
   Process server(command);
   EXPECT_EQ(server.wait(), 1);
@@ -282,15 +282,15 @@ TEST_F(TlsTest, AMissingFileStopsTheStart) {
 class ReplicaTlsTest : public TlsTest {
  protected:
   // The server of TlsTest is the replica. It has no TLS port, so only replication reads its files.
-  void start_replica(const Arguments& more = {}) {
-    Arguments flags = {"--tls-port",
-                       "0",
-                       "--tls-replication",
-                       "yes",
-                       "--tls-client-cert-file",
-                       path("client.crt"),
-                       "--tls-client-key-file",
-                       path("client.key")};
+  void start_replica(const Strings& more = {}) {
+    Strings flags = {"--tls-port",
+                     "0",
+                     "--tls-replication",
+                     "yes",
+                     "--tls-client-cert-file",
+                     path("client.crt"),
+                     "--tls-client-key-file",
+                     path("client.key")};
     flags.insert(flags.end(), more.begin(), more.end());
     start(flags);
   }
@@ -312,7 +312,7 @@ class ReplicaTlsTest : public TlsTest {
 TEST_F(ReplicaTlsTest, UnusableFilesAreRefusedWhenTheyAreSet) {
   start_replica();
   const std::string before = admin_->call({"CONFIG", "GET", "tls-*"});
-  for (const Arguments& change : std::vector<Arguments>{
+  for (const Strings& change : std::vector<Strings>{
            {"tls-client-cert-file", path("absent")},
            {"tls-client-key-file", path("server.key")},
            {"tls-client-cert-file", "", "tls-cert-file", path("absent")},

@@ -3,6 +3,7 @@
 #include "septet/base/errors/monitoring.h"
 #include "septet/dispatch/command_table.h"
 #include "septet/dispatch/redaction.h"
+#include "septet/engine/families.h"
 #include "support/command_test.h"
 
 namespace septet {
@@ -12,8 +13,9 @@ std::string redacted_line(Bytes line) {
   const std::vector<std::string> texts = split_words(line).value();
   std::vector<Word> words(texts.size());
   for (size_t i = 0; i < texts.size(); ++i) words[i].text = texts[i];
+  static const CommandTable table = make_command_table(Settings());
   std::string shown;
-  for (const Bytes word : redact(CommandTable(), words))
+  for (const Bytes word : redact(table, words))
     shown.append(shown.empty() ? "" : " ").append(word == kRedacted ? "?" : word);
   return shown;
 }

@@ -56,8 +56,8 @@ class AofTest : public DiskTest {
     return RestartedServer(settings_in(copy), clock_.now()).run(line);
   }
 
-  static Arguments aof_files(const TempFolder& folder) {
-    Arguments names;
+  static Strings aof_files(const TempFolder& folder) {
+    Strings names;
     for (const auto& entry : std::filesystem::directory_iterator(folder.path_of("appendonlydir"))) {
       names.push_back(entry.path().filename());
     }

@@ -13,6 +13,8 @@
 #include "septet/dispatch/host.h"
 #include "septet/engine/engine.h"
 #include "support/fake_clock.h"
+#include "support/idle_dialer.h"
+#include "support/info_field.h"
 
 namespace septet {
 
@@ -49,14 +51,6 @@ inline std::string spell_reply(Bytes& raw) {
     text += spell_reply(raw);
   }
   return text + "]";
-}
-
-// Empty if there is no such field.
-inline std::string info_field(const std::string& text, Bytes field) {
-  const size_t name = text.find("\n" + std::string(field) + ":");
-  if (name == std::string::npos) return "";
-  const size_t value = name + field.size() + 2;
-  return text.substr(value, text.find('\r', value) - value);
 }
 
 // A client with no socket.
@@ -123,9 +117,8 @@ class TestClient final : public Link {
 // Runs commands in process, on a fake clock.
 class CommandTest : public testing::Test, public Host {
  protected:
-  explicit CommandTest(Settings settings = debuggable_settings(), std::span<const CommandFamily> more_families = {},
-                       FileSystem& files = system_files())
-      : config_(without_stray_saves(std::move(settings))), engine_(clock_, config_, *this, more_families, files) {}
+  explicit CommandTest(Settings settings = debuggable_settings(), FileSystem& files = system_files())
+      : config_(without_stray_saves(std::move(settings))), engine_(clock_, config_, *this, dialer_, files) {}
 
   // Only a test that names a folder saves by rule.
   static Settings without_stray_saves(Settings settings) {
@@ -176,6 +169,7 @@ class CommandTest : public testing::Test, public Host {
 
   FakeClock clock_;
   Config config_;
+  IdleDialer dialer_;
   Engine engine_;
   std::list<TestClient> clients_;
   TestClient& client_ = connect();

@@ -28,7 +28,7 @@ class RestartedServer final : Host {
   RestartedServer(Settings settings, Millis time) : config_(std::move(settings)) {
     clock_.advance(std::chrono::milliseconds(time - clock_.now()));
     Persistence& persistence = engine_.services().persistence;
-    persistence.load_at_start([] {});
+    engine_.load();
     while (persistence.loading.is_active()) {
       Budget budget = Budget::of_steps(100);
       engine_.work(budget);
@@ -37,7 +37,7 @@ class RestartedServer final : Host {
 
   std::string run(Bytes line) { return client_.run(line); }
   std::map<std::string, std::string> data() {
-    return describe_data([&](const Arguments& words) { return client_.run_words(words); }, Dialect::kFieldExpiry);
+    return describe_data([&](const Strings& words) { return client_.run_words(words); }, Dialect::kFieldExpiry);
   }
 
  private:
@@ -45,7 +45,8 @@ class RestartedServer final : Host {
 
   FakeClock clock_;
   Config config_;
-  Engine engine_{clock_, config_, *this};
+  IdleDialer dialer_;
+  Engine engine_{clock_, config_, *this, dialer_};
   TestClient client_{engine_, {}};
 };
 
@@ -54,14 +55,14 @@ class DiskTest : protected TestDisk, public CommandTest {
  protected:
   using Step = FaultyFiles::Step;
 
-  DiskTest() : CommandTest(settings_for_disk(), {}, disk_) { log::set_level(log::Level::kNothing); }
+  DiskTest() : CommandTest(settings_for_disk(), disk_) { log::set_level(log::Level::kNothing); }
   ~DiskTest() override {
     disk_.hanging = Step::kNone;
     log::set_level(log::Level::kNotice);
   }
 
   Requester requester() {
-    return [this](const Arguments& words) { return run_words(words); };
+    return [this](const Strings& words) { return run_words(words); };
   }
   std::map<std::string, std::string> data() { return describe_data(requester(), Dialect::kFieldExpiry); }
 

@@ -27,15 +27,15 @@ std::vector<DumpShape> compressible_shapes() {
   std::vector<DumpShape> shapes;
   // `words_of` gives the arguments for one element.
   const auto add = [&](const char* command, const char* key, int count, int most_percent, const auto& words_of) {
-    Arguments request = {command, key};
+    Strings request = {command, key};
     for (int index = 0; index < count; ++index) {
-      for (const std::string& word : Arguments(words_of(index))) request.push_back(word);
+      for (const std::string& word : Strings(words_of(index))) request.push_back(word);
     }
     shapes.push_back({key, {request}, most_percent});
   };
   const auto name = [](int index) { return fmt::format("customer:account:{:06}", index); };
-  const auto named = [&](int index) { return Arguments{name(index)}; };
-  const auto field = [&](int index) { return Arguments{name(index), fmt::format("{:-<64}", index % 7)}; };
+  const auto named = [&](int index) { return Strings{name(index)}; };
+  const auto field = [&](int index) { return Strings{name(index), fmt::format("{:-<64}", index % 7)}; };
   const auto text = [&](size_t size) { return compressible_text(random, size); };
   const auto noise = [&](size_t size) { return incompressible_text(random, size); };
   // On both sides of each size at which the way of writing changes.
@@ -48,18 +48,18 @@ std::vector<DumpShape> compressible_shapes() {
   add("RPUSH", "large list", 8000, 40, named);
   add("HSET", "small hash", 100, 25, field);
   add("HSET", "fullest small hash", 512, 25, [&](int index) {
-    return Arguments{fmt::format("{:_<64}", index), text(64)};
+    return Strings{fmt::format("{:_<64}", index), text(64)};
   });
-  add("HSET", "large hash", 600, 50, [&](int index) { return Arguments{name(index), text(400)}; });
+  add("HSET", "large hash", 600, 50, [&](int index) { return Strings{name(index), text(400)}; });
   add("ZADD", "small zset", 100, 50, [&](int index) {
     constexpr const char* kScores[] = {"-inf", "inf", "0.1", "-3", "1e300", "4611686018427387904", "70000"};
-    return Arguments{kScores[index % std::size(kScores)], name(index)};
+    return Strings{kScores[index % std::size(kScores)], name(index)};
   });
-  add("SADD", "small integers", 300, 70, [](int index) { return Arguments{std::to_string(int64_t{index - 9} << 40)}; });
-  add("RPUSH", "long elements", 7, 25, [&](int index) { return Arguments{long_text(index)}; });
-  add("SADD", "long members", 7, 25, [&](int index) { return Arguments{long_text(index)}; });
-  add("ZADD", "long scored members", 7, 25, [&](int index) { return Arguments{"1", long_text(index)}; });
-  add("HSET", "long fields", 7, 25, [&](int index) { return Arguments{long_text(index), long_text(6 - index)}; });
+  add("SADD", "small integers", 300, 70, [](int index) { return Strings{std::to_string(int64_t{index - 9} << 40)}; });
+  add("RPUSH", "long elements", 7, 25, [&](int index) { return Strings{long_text(index)}; });
+  add("SADD", "long members", 7, 25, [&](int index) { return Strings{long_text(index)}; });
+  add("ZADD", "long scored members", 7, 25, [&](int index) { return Strings{"1", long_text(index)}; });
+  add("HSET", "long fields", 7, 25, [&](int index) { return Strings{long_text(index), long_text(6 - index)}; });
   shapes.push_back({"long entries", {}, 25});
   for (int index = 0; index < 7; ++index) {
     shapes.back().requests.push_back({"XADD", "long entries", std::to_string(index + 1), "field", long_text(index)});

@@ -11,8 +11,8 @@ namespace septet {
 
 struct DumpShape {
   std::string key;
-  std::vector<Arguments> requests;  // that make it, all known to Redis 7.0
-  int most_percent;                 // its size in a dump, of that without compression
+  std::vector<Strings> requests;  // that make it, all known to Redis 7.0
+  int most_percent;               // its size in a dump, of that without compression
 };
 
 std::vector<DumpShape> compressible_shapes();

@@ -17,7 +17,7 @@ class HiredisClient {
   explicit HiredisClient(const std::string& socket_path) : HiredisClient(redisConnectUnix(socket_path.c_str())) {}
 
   // Nothing is sent until the next read, which sends all that is queued before it reads anything.
-  void queue(const Arguments& request) {
+  void queue(const Strings& request) {
     const std::string bytes = encode_request(request);
     redisAppendFormattedCommand(context_.get(), bytes.data(), bytes.size());
   }
@@ -29,7 +29,7 @@ class HiredisClient {
     return render(*static_cast<redisReply*>(reply));
   }
 
-  std::string call(const Arguments& request) {
+  std::string call(const Strings& request) {
     queue(request);
     return read();
   }

@@ -42,7 +42,7 @@ std::string TempFolder::read(Bytes name) const {
   return contents.str();
 }
 
-Process::Process(const Arguments& command, Bytes input) {
+Process::Process(const Strings& command, Bytes input) {
   folder_.write("stdin", input);
   std::vector<char*> argv;
   for (const std::string& word : command) argv.push_back(const_cast<char*>(word.c_str()));

@@ -13,7 +13,7 @@
 // Real processes for tests. Whatever cannot be set up throws std::runtime_error, which fails the test.
 namespace septet {
 
-using Arguments = std::vector<std::string>;
+using Strings = std::vector<std::string>;
 
 // How long any one wait may take. Generous, since tests also run under sanitizers on a loaded machine.
 constexpr std::chrono::seconds kPatience{60};
@@ -44,7 +44,7 @@ class TempFolder {
 // A child that runs in a temporary folder of its own. It is killed with this object, or with the test program.
 class Process {
  public:
-  explicit Process(const Arguments& command, Bytes input = {});
+  explicit Process(const Strings& command, Bytes input = {});
   ~Process();
 
   const TempFolder& folder() const { return folder_; }

@@ -24,7 +24,7 @@ std::string RawReply::bytes() const {
   return all;
 }
 
-std::string encode_request(const Arguments& request) {
+std::string encode_request(const Strings& request) {
   std::string bytes = "*" + std::to_string(request.size()) + "\r\n";
   for (const std::string& word : request) bytes += "$" + std::to_string(word.size()) + "\r\n" + word + "\r\n";
   return bytes;
@@ -71,7 +71,7 @@ RawReply RawConnection::read() {
   return reply;
 }
 
-RawReply RawConnection::call(const Arguments& request) {
+RawReply RawConnection::call(const Strings& request) {
   send(encode_request(request));
   return read();
 }

@@ -18,7 +18,7 @@ struct RawReply {
   std::vector<RawReply> elements;  // a map's keys and values take turns
 };
 
-std::string encode_request(const Arguments& request);
+std::string encode_request(const Strings& request);
 
 // A blocking connection to 127.0.0.1 that sends any bytes. Throws std::runtime_error if a reply is
 // malformed, cut short, or later than kPatience.
@@ -35,7 +35,7 @@ class RawConnection {
   void finish_sending() const;
 
   RawReply read();
-  RawReply call(const Arguments& request);
+  RawReply call(const Strings& request);
   // All that arrives until the server closes the connection.
   std::string read_to_end();
 

@@ -46,7 +46,7 @@ std::string joined_in_order(std::vector<std::string> items) {
 std::string describe_hash(const Requester& request, const std::string& key, bool has_versions, Dialect dialect) {
   const std::vector<std::string> items = reply_items(request({has_versions ? "EXHGETALL" : "HGETALL", key}));
   std::vector<std::string> fields;
-  Arguments ask_deadlines = {"HPEXPIRETIME", key, "FIELDS", std::to_string(items.size() / 2)};
+  Strings ask_deadlines = {"HPEXPIRETIME", key, "FIELDS", std::to_string(items.size() / 2)};
   for (size_t at = 0; at + 1 < items.size(); at += 2) {
     fields.push_back(items[at] + "=" + items[at + 1]);
     ask_deadlines.push_back(items[at]);
@@ -114,7 +114,7 @@ const WritePattern& pick_sample_write(Random& random, Dialect dialect) {
 
 }  // namespace
 
-Arguments fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl) {
+Strings fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl) {
   const auto key_of = [&](Bytes kind) { return fmt::format("{}:{}", kind, random.below(kind == "plain" ? 3000 : 12)); };
   const auto expand = [&](char letter) {
     if (letter == 'k') return key_of(write.kind);
@@ -123,32 +123,32 @@ Arguments fill_blanks(const WritePattern& write, Random& random, Dialect dialect
     if (letter == 'l') return std::to_string(random.below(2) == 0 ? short_ttl : 500'000'000 + random.below(1000));
     return std::to_string(random.below(letter == 'd' ? kSampleDatabases : 20));
   };
-  Arguments words = split_words(write.words).value();
+  Strings words = split_words(write.words).value();
   for (std::string& word : words) {
     if (const size_t at = word.find('$'); at != std::string::npos) word.replace(at, 2, expand(word[at + 1]));
   }
   return words;
 }
 
-Arguments random_write(Random& random, Dialect dialect, int short_ttl) {
+Strings random_write(Random& random, Dialect dialect, int short_ttl) {
   return fill_blanks(pick_sample_write(random, dialect), random, dialect, short_ttl);
 }
 
 void fill_sample_data(const Requester& request, Random& random, Dialect dialect) {
   for (int count = 0; count < 3000; ++count) request(random_write(random, dialect, 100'000'000));
   request({"SELECT", "0"});
-  Arguments plain = {"MSET"};
+  Strings plain = {"MSET"};
   for (int index = 0; index < 2000; ++index) {
     plain.insert(plain.end(), {fmt::format("plain:{}", index), random_sample_text(random)});
   }
   request(plain);
 
   request({"SET", "string:0", std::string(200'000, 's') + "end"});
-  for (Arguments large : {Arguments{"RPUSH", "list:0"},
-                          {"SADD", "set:0"},
-                          {"ZADD", "zset:0"},
-                          {"HSET", "hash:0"},
-                          {"EXHMSET", "exhash:0"}}) {
+  for (Strings large : {Strings{"RPUSH", "list:0"},
+                        {"SADD", "set:0"},
+                        {"ZADD", "zset:0"},
+                        {"HSET", "hash:0"},
+                        {"EXHMSET", "exhash:0"}}) {
     if (large[0] == "EXHMSET" && dialect != Dialect::kFieldExpiry) continue;
     request({"DEL", large[1]});
     for (int index = 0; index < 1200; ++index) {

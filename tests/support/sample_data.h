@@ -10,7 +10,7 @@
 namespace septet {
 
 // Sends a request, and returns its reply as TestClient or HiredisClient spells it.
-using Requester = std::function<std::string(const Arguments&)>;
+using Requester = std::function<std::string(const Strings&)>;
 
 // The commands that a server knows: Redis 7.0's, those and HEXPIRE's family, or also the EXH family.
 enum class Dialect { kRedis70, kRedis74, kFieldExpiry };
@@ -21,11 +21,11 @@ struct WritePattern {
   Bytes kind;
   Bytes words;
 };
-Arguments fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl);
+Strings fill_blanks(const WritePattern& write, Random& random, Dialect dialect, int short_ttl);
 
 // A random write to one of a few keys of every type, some of which grow large. Deadlines are either
 // `short_ttl` milliseconds or days away.
-Arguments random_write(Random& random, Dialect dialect, int short_ttl);
+Strings random_write(Random& random, Dialect dialect, int short_ttl);
 
 // Fills databases 0 to 2 with keys of every type, in their small and large forms.
 void fill_sample_data(const Requester& request, Random& random, Dialect dialect);

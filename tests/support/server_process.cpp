@@ -31,11 +31,11 @@ ReservedPort::ReservedPort() : socket_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOE
 
 ReservedPort::~ReservedPort() { close(socket_); }
 
-ServerProcess::ServerProcess(const Arguments& flags, const std::string& program) {
+ServerProcess::ServerProcess(const Strings& flags, const std::string& program) {
   // Another program may take the port first.
   for (int attempt = 0; attempt < 3; ++attempt) {
     port_ = free_port();
-    Arguments command = {program, "--port", std::to_string(port_), "--bind", "127.0.0.1"};
+    Strings command = {program, "--port", std::to_string(port_), "--bind", "127.0.0.1"};
     command.insert(command.end(), flags.begin(), flags.end());
     if (start(command)) return;
     if (process_->is_running()) break;
@@ -43,7 +43,7 @@ ServerProcess::ServerProcess(const Arguments& flags, const std::string& program)
   throw std::runtime_error(program + " did not start:\n" + process_->output());
 }
 
-ServerProcess::ServerProcess(const ReservedPort& port, const Arguments& command) : port_(port.number()) {
+ServerProcess::ServerProcess(const ReservedPort& port, const Strings& command) : port_(port.number()) {
   if (!start(command)) throw std::runtime_error(command[0] + " did not start:\n" + process_->output());
 }
 
@@ -60,10 +60,10 @@ void ServerProcess::kill() {
   process_->wait();
 }
 
-bool ServerProcess::start(const Arguments& command) {
+bool ServerProcess::start(const Strings& command) {
   // Only the server's own log shows that it is the one listening.
   const auto is_ready = [&] { return process_->output().find("Ready to accept connections") != std::string::npos; };
-  Arguments words = command;
+  Strings words = command;
   const bool names_loop = std::count(words.begin(), words.end(), "--io-uring") != 0;
   if (std::getenv("SEPTET_TEST_EPOLL") != nullptr && words[0] == SEPTET_SERVER_PATH && !names_loop) {
     words.insert(words.end(), {"--io-uring", "no"});

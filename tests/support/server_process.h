@@ -36,9 +36,9 @@ class ReservedPort {
 class ServerProcess {
  public:
   // `flags` come last, so they may override the address.
-  explicit ServerProcess(const Arguments& flags = {}, const std::string& program = septet_program());
+  explicit ServerProcess(const Strings& flags = {}, const std::string& program = septet_program());
   // `command` must name the port itself.
-  ServerProcess(const ReservedPort& port, const Arguments& command);
+  ServerProcess(const ReservedPort& port, const Strings& command);
   ~ServerProcess();
 
   // As kill -9 does, and without failing the test.
@@ -48,7 +48,7 @@ class ServerProcess {
   Process& process() { return *process_; }
 
  private:
-  bool start(const Arguments& command);
+  bool start(const Strings& command);
 
   int port_ = 0;
   int expected_status_ = 0;

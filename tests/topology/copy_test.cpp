@@ -183,7 +183,7 @@ TEST_P(CopyTest, EitherSideRecoversFromAKill) {
 }
 
 TEST_P(CopyTest, AofOfAReplicaHoldsTheSyncAndTheStream) {
-  const Arguments with_aof = {"--appendonly", "yes", "--appendfsync", "no"};
+  const Strings with_aof = {"--appendonly", "yes", "--appendfsync", "no"};
   replica_.kill();
   replica_.start(with_aof);
   replica_.order("SET stale value");

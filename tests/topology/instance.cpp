@@ -49,14 +49,7 @@ std::string redis_program() {
   return chosen != nullptr ? chosen : "redis-server";
 }
 
-std::string info_field(const std::string& info, const std::string& field) {
-  const size_t name = info.find("\n" + field + ":");
-  if (name == std::string::npos) return "";
-  const size_t value = name + field.size() + 2;
-  return info.substr(value, info.find('\r', value) - value);
-}
-
-Instance::Instance(const Arguments& settings, std::string program) : program_(std::move(program)) {
+Instance::Instance(const Strings& settings, std::string program) : program_(std::move(program)) {
   // The last three keep tests quick. Redis notices the end of a save `hz` times a second.
   folder_.write("server.conf",
                 fmt::format("bind 127.0.0.1\nport {}\ndir {}\nsave \"\"\nenable-debug-command local\n"
@@ -94,7 +87,7 @@ std::string Instance::syncs() { return info("sync_full") + " full, " + info("syn
 void Instance::follow(int primary_port) { order(fmt::format("REPLICAOF 127.0.0.1 {}", primary_port)); }
 
 DataSet Instance::data(Dialect dialect) {
-  const auto request = [&](const Arguments& words) {
+  const auto request = [&](const Strings& words) {
     if (words[0] == "EXHPTTL") return client_->call({"EVAL_RO", kExhDeadlineScript, "1", words[1], words[2]});
     if (words[0] == "XINFO" && redis_program() != "redis-server") return without_idle_consumers(client_->call(words));
     return client_->call(words);
@@ -119,8 +112,8 @@ void Instance::kill() {
   server_.reset();
 }
 
-void Instance::start(const Arguments& flags) {
-  Arguments command = {program_, folder_.path_of("server.conf")};
+void Instance::start(const Strings& flags) {
+  Strings command = {program_, folder_.path_of("server.conf")};
   command.insert(command.end(), flags.begin(), flags.end());
   server_.emplace(port_, command);
   reconnect();

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "support/hiredis_client.h"
+#include "support/info_field.h"
 #include "support/sample_data.h"
 #include "support/server_process.h"
 
@@ -12,9 +13,6 @@ namespace septet {
 // Debian's redis-server, or the program that the environment variable SEPTET_REFERENCE names.
 std::string redis_program();
 
-// A field of an INFO reply, or empty.
-std::string info_field(const std::string& info, const std::string& field);
-
 // By database and key, or by library.
 using DataSet = std::map<std::string, std::string>;
 
@@ -22,7 +20,7 @@ using DataSet = std::map<std::string, std::string>;
 class Instance {
  public:
   // `settings` are lines of the config file.
-  explicit Instance(const Arguments& settings = {}, std::string program = septet_program());
+  explicit Instance(const Strings& settings = {}, std::string program = septet_program());
   ~Instance();
 
   int port() const { return port_.number(); }
@@ -51,7 +49,7 @@ class Instance {
   void signal(int number) { server_->process().signal(number); }
   void shut_down(Bytes options);
   void kill();
-  void start(const Arguments& flags = {});
+  void start(const Strings& flags = {});
 
  private:
   const std::string program_;

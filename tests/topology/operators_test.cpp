@@ -13,7 +13,7 @@ namespace septet {
 namespace {
 
 // Debian's modules are only for Debian's own Python.
-Arguments python_client(const std::string& script, Arguments ports) {
+Strings python_client(const std::string& script, Strings ports) {
   ports.insert(ports.begin(), {"/usr/bin/python3", SEPTET_SOURCE_PATH "/tests/topology/" + script});
   return ports;
 }
@@ -72,8 +72,8 @@ class Sentinel {
 };
 
 // The keys in sentinel_client.py's output that the server on this port confirmed, or any server if it is empty.
-Arguments confirmed_keys(const Process& client, const std::string& port = "") {
-  Arguments keys;
+Strings confirmed_keys(const Process& client, const std::string& port = "") {
+  Strings keys;
   std::istringstream words(client.output());
   for (std::string server, key; words >> server >> key;) {
     if (port.empty() || server == port) keys.push_back(key);
@@ -100,7 +100,7 @@ TEST(SentinelTest, PromotesAReplicaAndBringsBackTheOldPrimary) {
     ASSERT_TRUE(catches_up(*replica, old_primary));
   }
   std::list<Sentinel> sentinels;
-  Arguments ports;
+  Strings ports;
   for (int count = 0; count < 3; ++count) ports.push_back(sentinels.emplace_back(old_primary).port_text());
   for (const Sentinel& sentinel : sentinels) ASSERT_TRUE(eventually([&] { return sentinel.sees_all(); }));
   Process client(python_client("sentinel_client.py", ports));

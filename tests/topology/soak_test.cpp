@@ -56,18 +56,18 @@ class SoakTest : public testing::Test {
  protected:
   // Many more keys than fit, of every type, so that the server evicts all the time.
   void write_filler() {
-    std::vector<Arguments> requests;
+    std::vector<Strings> requests;
     for (int count = 0; count < 50; ++count) {
       const std::string key = fmt::format("filler:{}", random_.below(1'000'000));
       const std::string value = noise_.substr(count, random_.below(random_.below(100) == 0 ? 40'000 : 2000));
       const std::string ttl = std::to_string(random_.below(2) == 0 ? 1 + random_.below(short_ttl_) : 500'000'000);
-      const std::vector<Arguments> kinds = {{"SET", key, value},
-                                            {"SET", key, value, "PX", ttl},
-                                            {"RPUSH", key, value, "b"},
-                                            {"SADD", key, value, "b"},
-                                            {"ZADD", key, "1", value},
-                                            {"HSET", key, "field", value},
-                                            {"XADD", key, "*", "field", value}};
+      const std::vector<Strings> kinds = {{"SET", key, value},
+                                          {"SET", key, value, "PX", ttl},
+                                          {"RPUSH", key, value, "b"},
+                                          {"SADD", key, value, "b"},
+                                          {"ZADD", key, "1", value},
+                                          {"HSET", key, "field", value},
+                                          {"XADD", key, "*", "field", value}};
       requests.push_back(kinds[random_.below(kinds.size())]);
     }
     workload_.write_on(primary_, requests);

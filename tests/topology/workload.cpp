@@ -43,7 +43,7 @@ const std::vector<WritePattern> kSeptetWrites = {
     {"exhash", "EXHSETVER $k $n 1$n"}};
 // clang-format on
 
-Arguments load_library(uint64_t number, uint64_t version) {
+Strings load_library(uint64_t number, uint64_t version) {
   return {"FUNCTION", "LOAD", "REPLACE",
           fmt::format("#!lua name=lib{0}\nredis.register_function('stamp{0}', function(keys)\n"
                       "  return redis.call('RPUSH', keys[1], {1} .. redis.call('TIME')[2]) end)",
@@ -68,8 +68,8 @@ Workload::Workload(const Options& options) : options_(options), random_(chosen_s
 
 void Workload::fill(Instance& primary) {
   // fill_sample_data reads no reply, so its requests can go in one pipeline.
-  std::vector<Arguments> requests = {load_library(0, 0)};
-  const auto collect = [&](const Arguments& words) {
+  std::vector<Strings> requests = {load_library(0, 0)};
+  const auto collect = [&](const Strings& words) {
     requests.push_back(words);
     return std::string();
   };
@@ -79,11 +79,11 @@ void Workload::fill(Instance& primary) {
 
 void Workload::write_on(Instance& primary, int count) {
   for (; count > 0; count -= 100) {
-    std::vector<Arguments> requests;
+    std::vector<Strings> requests;
     for (int index = 0; index < std::min(count, 100); ++index) {
       if (random_.below(20) == 0) {
-        requests.insert(requests.end(), {Arguments{"MULTI"}, draw(), draw(),
-                                         split_words("BLPOP list:0 list:1 0").value(), draw(), Arguments{"EXEC"}});
+        requests.insert(requests.end(), {Strings{"MULTI"}, draw(), draw(), split_words("BLPOP list:0 list:1 0").value(),
+                                         draw(), Strings{"EXEC"}});
       } else {
         requests.push_back(draw());
       }
@@ -93,9 +93,9 @@ void Workload::write_on(Instance& primary, int count) {
   }
 }
 
-void Workload::write_on(Instance& primary, const std::vector<Arguments>& requests) {
-  for (const Arguments& request : requests) primary.client().queue(request);
-  for (const Arguments& request : requests) {
+void Workload::write_on(Instance& primary, const std::vector<Strings>& requests) {
+  for (const Strings& request : requests) primary.client().queue(request);
+  for (const Strings& request : requests) {
     const std::string reply = primary.client().read();
     if (is_refusal(reply)) throw std::runtime_error(fmt::format("{}: {}", fmt::join(request, " "), reply));
   }
@@ -111,7 +111,7 @@ void Workload::write(Instance& primary, int count) {
   settle();
 }
 
-Arguments Workload::draw() {
+Strings Workload::draw() {
   const auto one_of = [&](const std::vector<WritePattern>& patterns) {
     return fill_blanks(patterns[random_.below(patterns.size())], random_, options_.dialect, options_.short_ttl);
   };

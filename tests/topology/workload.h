@@ -27,13 +27,13 @@ class Workload {
   void fill(Instance& primary);
   // These may leave deadlines that are about to pass.
   void write_on(Instance& primary, int count);
-  void write_on(Instance& primary, const std::vector<Arguments>& requests);
+  void write_on(Instance& primary, const std::vector<Strings>& requests);
   // Returns once the short deadlines have passed.
   void settle();
   void write(Instance& primary, int count);
 
  private:
-  Arguments draw();
+  Strings draw();
   void serve_blocked_client(Instance& primary);
 
   const Options options_;

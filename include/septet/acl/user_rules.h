@@ -1,14 +1,15 @@
 #pragma once
 
 #include "septet/acl/user.h"
-#include "septet/dispatch/services.h"
+#include "septet/config/settings.h"
+#include "septet/dispatch/command_table.h"
 
 namespace septet {
 
 // Gives access rules the command table and the settings.
 class UserRules final : public RuleContext {
  public:
-  explicit UserRules(const Services& services) : services_(services) {}
+  UserRules(const CommandTable& commands, const Settings& settings) : commands_(commands), settings_(settings) {}
 
   // A new user with these rules. Throws RuleError, also for the name.
   User make_user(Bytes name, std::span<const Bytes> rules) const;
@@ -20,7 +21,8 @@ class UserRules final : public RuleContext {
   bool grants_channels_by_default() const override;
 
  private:
-  const Services& services_;
+  const CommandTable& commands_;
+  const Settings& settings_;
 };
 
 }  // namespace septet

@@ -6,7 +6,7 @@
 // is a misspelling, which would leave the intended command open. Names are in lower case.
 namespace septet {
 
-// Whether Redis has this command, though the table may lack it: wholly, in part, or in an engine without its layer.
+// Whether Redis has this command, though the table may lack it wholly or in part.
 bool may_be_absent(Bytes name);
 
 // Whether a name such as "cluster|nodes" may be a subcommand that Redis or Valkey has, of a command that

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "septet/dispatch/arguments.h"
+#include "septet/dispatch/caller.h"
 #include "septet/dispatch/command.h"
 #include "septet/effects/effect_stream.h"
 #include "septet/keyspace/database.h"
@@ -11,14 +12,6 @@ namespace septet {
 struct Client;
 struct CommandEntry;
 struct Services;
-
-// Who runs a command.
-enum class Caller : uint8_t {
-  kClient,
-  kRetry,        // a blocked client, whose key may be ready
-  kTransaction,  // EXEC
-  kScript,       // for `client`, which does not get the reply
-};
 
 // One run of a command. A command reads all its arguments before it changes anything, and refuses
 // by calling refuse(), which also takes back any reply that it had begun.
@@ -36,6 +29,8 @@ struct Call {
 
   // An error that is routine, and so not worth an exception. The command returns after it.
   void fail(Bytes text);
+  // Fails with an error that INFO's errorstats have counted already.
+  void fail_with_counted(Bytes text);
 
   // Takes a timeout in seconds. Returns its deadline, or kNever for 0.
   Millis next_timeout();
@@ -43,7 +38,7 @@ struct Call {
   // Has the client wait until one of `keys` holds a `type`; this command then runs again. At the
   // deadline it gets a null array. False if it cannot wait here (EXEC, scripts): the command replies.
   [[nodiscard]] bool block_on(Words keys, Type type, Millis deadline);
-  // The same, but it is `request` that runs. With `needs_keys` it also runs if a key goes or changes its type.
+  // As block_on(), but it is `request` that runs. With `needs_keys` it also runs if a key goes or changes its type.
   [[nodiscard]] bool block_as(Words request, Words keys, Type type, Millis deadline, bool needs_keys);
 
   // A kWrite command that changed a key is its own effect, for the AOF and replicas. One that would do
@@ -68,6 +63,7 @@ struct Call {
   Services& server;
   Caller caller;
   bool is_waiting = false;
+  bool has_failed = false;
   bool has_emitted = false;
   EffectStream* effects = nullptr;  // null while nobody listens
 };

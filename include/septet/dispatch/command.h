@@ -11,6 +11,7 @@
 namespace septet {
 
 struct Call;
+struct Client;
 struct Services;
 
 // Redis's command flags, as COMMAND lists them, then some of our own.
@@ -33,9 +34,21 @@ enum CommandFlag : uint64_t {
   kMayReplicate = 1 << 15,
   kMovableKeys = 1 << 30,  // find_keys gives keys that `keys` does not
 
-  kNotQueued = 1 << 16,  // runs at once inside MULTI
-  kProtected = 1 << 17,  // needs enable-debug-command
+  kNotQueued = 1 << 16,            // runs at once inside MULTI
+  kProtected = 1 << 17,            // needs enable-debug-command
+  kAllowSubscribed = 1 << 18,      // allowed to a subscriber under RESP2
+  kReportsDiskErrors = 1 << 19,    // rejected like a write while saving fails, so that health checks notice
+  kBeginsTransaction = 1 << 20,    // MULTI
+  kRunsTransaction = 1 << 21,      // EXEC
+  kSelectsDatabase = 1 << 22,      // word 1 is the index
+  kEffect = 1 << 23,               // may come from an AOF or a primary; the table sets it on reads, writes and scripts
+  kNoDatabase = 1 << 24,           // as an effect, it does not depend on the selected database
+  kAsksAcknowledgement = 1 << 25,  // from a primary, it asks for the replica's offset
+  kStopsServer = 1 << 26,          // while it waits, a change of role leaves its client alone
 };
+
+// Which arguments are channels that the user needs a right to.
+enum class Channels : uint8_t { kNone, kFirst, kAll, kPatterns };
 
 // ACL categories. Most follow from a command's family and flags.
 enum Category : uint32_t {
@@ -117,6 +130,11 @@ struct Command {
   uint64_t (*find_flags)(const Services&, Words, uint64_t flags) = nullptr;
   int8_t member = 0;        // the word that names a member of the first key, for prefetching
   uint32_t categories = 0;  // beyond those of its family and flags
+  Channels channels = Channels::kNone;
+  // Redacts a request, which need not be well formed, for the logs. Returns the request that it quotes, if any.
+  std::span<Bytes> (*hide_secrets)(std::span<Bytes> words) = nullptr;
+  // Called for a client's request that is rejected before it runs, and that need not be well formed.
+  void (*on_rejected)(Client&, Words) = nullptr;
   // The arguments as Redis's manual spells them, such as "key [NX | XX] field value [field value ...]".
   Bytes usage;
   Bytes summary;

@@ -23,12 +23,6 @@ struct CommandEntry : Command {
     return arity < 0 ? word_count >= static_cast<size_t>(-arity) : word_count == static_cast<size_t>(arity);
   }
 
-  // Whether an AOF or a primary may have it run.
-  bool may_be_effect() const {
-    return (flags & (kWrite | kReadOnly | kMayReplicate)) != 0 || name == "select" || name == "ping" ||
-           (categories & kScriptingCategory) != 0;
-  }
-
   bool has_one_key = false;  // word 1, as most have
   mutable CommandStats stats;
   size_t id = 0;          // dense, from 0
@@ -41,6 +35,10 @@ struct CommandEntry : Command {
 
 class CommandTable {
  public:
+  CommandTable() = default;
+  // Entries point to each other, and keep their addresses when the table moves.
+  CommandTable(CommandTable&&) = default;
+
   void add(const CommandFamily& family);
   // Changes what clients send for a top-level command. Its name stays for ACL rules, errors and statistics.
   void rename(const CommandEntry& command, Bytes spelling);
@@ -64,9 +62,12 @@ class CommandTable {
     return find_child(*entry, words[1].text);
   }
 
-  // The same for an effect, which has the command's own name whatever rename-command has done. Those of Redis have
-  // the new one.
+  // What an effect names. Septet's effects have a command's own name whatever rename-command has done, and those of
+  // Redis have the new one.
   const CommandEntry* resolve_effect(Words words) const;
+
+  // What a request was meant to be, even if rename-command has taken that command away. `second_word` may be empty.
+  const CommandEntry* identify(Bytes first_word, Bytes second_word) const;
 
   // By a name such as "config|get", in any letter case, whatever rename-command has done.
   const CommandEntry* find_full_name(Bytes full_name) const;

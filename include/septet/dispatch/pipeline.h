@@ -3,22 +3,27 @@
 #include <array>
 #include <optional>
 
-#include "septet/dispatch/command_table.h"
-#include "septet/dispatch/services.h"
+#include "septet/dispatch/dispatcher.h"
 #include "septet/resp/parser.h"
 
 namespace septet {
-
-struct Client;
-class Database;
-class ValkeyObject;
 
 // Runs a client's input in batches. It parses a batch and hashes its keys, prefetches their blocks,
 // then their objects, and only then runs the commands in order, so that their cache misses overlap.
 // Prefetching is a hint only: an earlier command may change what a later one finds.
 class Pipeline {
  public:
-  explicit Pipeline(Services& services) : services_(services) {}
+  struct Parts {
+    const Settings& settings;
+    ServerStats& stats;
+    Keyspace& keyspace;
+    Evictor& evictor;
+    Clients& clients;
+    const CommandTable& commands;
+    Dispatcher& dispatcher;
+  };
+
+  explicit Pipeline(Parts parts) : parts_(parts) {}
 
   // Runs whole requests from the front of `input` until the client is held, or has more than
   // `output_limit` bytes to be sent. Returns how many bytes it used; the rest must come again.
@@ -26,7 +31,8 @@ class Pipeline {
 
   // Takes a request that ends at `end`, or returns false to have it come again. It may have no words.
   using Taker = FunctionRef<bool(const CommandEntry*, Words, const char* end)>;
-  // The same for the stream of a primary, which is not dispatched and has no limits. Null if it is malformed.
+  // Hands the requests of a primary's stream to `take`, in batches as run() does. Returns how many bytes it used, or
+  // null if the stream is malformed.
   std::optional<size_t> feed(Client& client, Bytes input, Taker take);
 
  private:
@@ -51,7 +57,7 @@ class Pipeline {
   void note_keys(const CommandEntry& command, std::span<Word> words);
   void prefetch(const Database& db);
 
-  Services& services_;
+  Parts parts_;
   RequestParser parser_;
   std::array<Request, kMaxRequests> requests_{};
   size_t request_count_ = 0;

@@ -55,6 +55,8 @@ class EffectSink {
   // One command in RESP, or a whole transaction, with the SELECTs that it needs. A long argument splits
   // such a unit into several runs, which come in a row. SharedBytes::find gives a reference to the long ones.
   virtual void take_effects(Bytes run) = 0;
+  // For the sink of replicas: the replication offset after the last run.
+  virtual uint64_t replication_offset() const { return 0; }
 
  protected:
   ~EffectSink() = default;
@@ -94,6 +96,11 @@ class EffectStream final : KeyspaceObserver {
 
   // How many bytes the AOF has been given.
   uint64_t offset() const { return offset_; }
+  // The offset that a replica must reach to have all effects so far.
+  uint64_t replication_offset() const {
+    const std::vector<EffectSink*>& sinks = lanes_[kForReplicas - 1].sinks;
+    return sinks.empty() ? 0 : sinks.front()->replication_offset();
+  }
   // How many changes the stream has heard of that were neither expiry nor eviction.
   uint64_t command_changes() const { return command_changes_; }
   // How many effects commands have emitted.

@@ -17,11 +17,13 @@ class Evictor {
 
   size_t exempt_bytes() const { return exempt_(); }
 
-  // False if memory is over the limit and nothing can be freed.
-  bool make_room() { return options_.max_memory == 0 || evict_what_was_added(); }
+  // False if memory is over the limit and nothing can be freed. Under replica-ignore-maxmemory a replica is never full.
+  bool make_room() { return options_.max_memory == 0 || evict_what_was_added() || keyspace_.ignores_max_memory(); }
 
   // What make_room() would fail on, without evicting.
-  bool is_full() const { return options_.max_memory != 0 && counted() > limit() && !can_free(); }
+  bool is_full() const {
+    return options_.max_memory != 0 && !keyspace_.ignores_max_memory() && counted() > limit() && !can_free();
+  }
 
   // Whether a write that needs memory may cost other keys.
   bool may_evict() const { return options_.max_memory != 0 && options_.eviction_policy != EvictionPolicy::kNoEviction; }

@@ -56,6 +56,7 @@ class Keyspace {
     set_suspension(kForPrimary, on && !evicts);
     set_suspension(kOfExpiryAlone, on);
   }
+  bool ignores_max_memory() const { return (suspensions_ & kForPrimary) != 0; }
   bool is_eviction_suspended() const { return (suspensions_ & ~kOfExpiryAlone) != 0; }
 
   // Lives while recorded effects run. They hold every expiry that happened, so to them no deadline has passed.

@@ -7,6 +7,9 @@
 
 #include "septet/engine/engine.h"
 #include "septet/net/transport.h"
+#include "septet/session/blocked_clients.h"
+#include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace asio {
 class io_context;
@@ -14,15 +17,27 @@ class io_context;
 
 namespace septet {
 
-class Aof;
 class Connection;
+class Persistence;
+class Users;
 class Ring;
 
 // Owns the open connections, and what they share.
 class Connections {
  public:
+  struct Parts {
+    const Clock& clock;
+    const Settings& settings;
+    ServerStats& stats;
+    Clients& clients;
+    BlockedClients& blocked;
+    const Users& users;
+    Persistence& persistence;
+    Engine& engine;
+  };
+
   // `after_turn` is called whenever commands may have run. `ring` may be null.
-  Connections(asio::io_context& loop, Ring* ring, Engine& engine, std::function<void()> after_turn);
+  Connections(asio::io_context& loop, Ring* ring, Parts parts, std::function<void()> after_turn);
   ~Connections();
 
   // The quickest transport for a socket without TLS.
@@ -43,12 +58,12 @@ class Connections {
   // Gives the connection a turn once those that are ready now have had theirs.
   void wake(Connection& connection);
   void resume_woken();
+  // Why this peer may not connect, or empty.
+  Bytes find_rejection(const Peer& peer) const;
 
   asio::io_context& loop_;
   Ring* ring_;
-  Engine& engine_;
-  Services& services_;
-  Aof& aof_;
+  Parts parts_;
   std::function<void()> after_turn_;
   Buffer shared_input_;
   Buffer shared_output_;

@@ -4,7 +4,8 @@
 #include <deque>
 #include <optional>
 
-#include "septet/dispatch/services.h"
+#include "septet/persistence/aof/aof.h"
+#include "septet/replication/history.h"
 
 namespace septet {
 
@@ -12,7 +13,8 @@ namespace septet {
 // bytes differently, so it notes where both stand each time that it is asked.
 class DiskProgress {
  public:
-  explicit DiskProgress(Services& services) : services_(services) {}
+  DiskProgress(const Aof& aof, const EffectStream& effects, const History& history)
+      : aof_(aof), effects_(effects), history_(history) {}
 
   // Null if none of it is.
   std::optional<uint64_t> synced_offset();
@@ -23,7 +25,9 @@ class DiskProgress {
     uint64_t in_stream;
   };
 
-  Services& services_;
+  const Aof& aof_;
+  const EffectStream& effects_;
+  const History& history_;
   std::deque<Note> notes_;
   std::optional<uint64_t> synced_;
 };

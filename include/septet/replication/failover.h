@@ -18,7 +18,16 @@ class Failover {
     bool is_forced = false;  // at the deadline it hands over to the target regardless
   };
 
-  Failover(Services& services, const Replicas& replicas) : services_(services), replicas_(replicas) {}
+  struct Parts {
+    const Clock& clock;
+    Config& config;
+    Pause& pause;
+    const History& history;
+    const Replicas& replicas;
+    NextWork& next_work;
+  };
+
+  explicit Failover(Parts parts) : parts_(parts) {}
 
   State state() const { return state_; }
   // As INFO spells it.
@@ -34,8 +43,7 @@ class Failover {
   void hand_over(const ServerAddress& heir);
   void end();
 
-  Services& services_;
-  const Replicas& replicas_;
+  Parts parts_;
   State state_ = State::kNone;
   Plan plan_;
 };

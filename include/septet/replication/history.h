@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "septet/dispatch/replication_state.h"
+#include "septet/persistence/snapshot/stream_position.h"
 #include "septet/replication/spool.h"
 
 namespace septet {
@@ -13,20 +13,22 @@ namespace septet {
 // then the id means nothing.
 class History {
  public:
-  History(SpoolSpace& space, ReplicationState& state);
+  explicit History(SpoolSpace& space) : space_(space) {}
 
   const std::string& id() const { return id_; }
-  uint64_t offset() const { return state_.offset; }
+  uint64_t offset() const { return offset_; }
   // The stream that this one branched from, and where. Empty if there is none.
   const std::string& earlier_id() const { return earlier_id_; }
   uint64_t branched_at() const { return branched_at_; }
 
   bool is_kept() const { return backlog_.has_value(); }
+  // The memory of the backlog when it was last trimmed, up to repl-backlog-size.
+  size_t backlog_bytes() const { return backlog_bytes_; }
   // These three are for while it is kept.
   const Spool& backlog() const { return *backlog_; }
   // True if that took more memory.
   bool append(Bytes bytes) {
-    state_.offset += bytes.size();
+    offset_ += bytes.size();
     return backlog_->append(bytes);
   }
   // Frees what is beyond repl-backlog-size, but nothing from `needed` on.
@@ -48,11 +50,12 @@ class History {
 
  private:
   SpoolSpace& space_;
-  ReplicationState& state_;
   std::string id_ = new_id();
+  uint64_t offset_ = 0;
   std::string earlier_id_;
   uint64_t branched_at_ = 0;
   std::optional<Spool> backlog_;
+  size_t backlog_bytes_ = 0;
 };
 
 }  // namespace septet

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "septet/durability/persistence.h"
 #include "septet/replication/dialer.h"
 #include "septet/replication/disk_progress.h"
 #include "septet/replication/handshake.h"
@@ -11,32 +12,32 @@ namespace septet {
 // A replica's link to one primary. It connects, syncs and follows, and starts again whenever that fails.
 class PrimaryLink {
  public:
-  // In place of an index, for one that is beyond the setting `databases`.
-  static constexpr size_t kMissingDatabase = SIZE_MAX;
-
   enum class State { kResting, kConnecting, kGreeting, kReceiving, kLoading, kFollowing };
-  enum class Verdict { kNone, kAccepted, kRefused };
+  enum class Answer { kNone, kAccepted, kRefused };
 
   // All outlive the link, and any client that it makes.
-  struct Parts {
-    Services& services;
+  struct Parts : StreamApplier::Parts {
+    PostponedClients& postponed;
+    const BusyScript& busy_script;
+    Persistence& persistence;
     Dialer& dialer;
     History& history;
-    Replicas& replicas;
     SpoolSpace& space;
+    NextWork& next_work;
     const User& user;  // that the primary's commands run as
   };
 
   // `database` is the one that the history has selected. With `hands_over` it asks the other side to become
-  // the primary. Whenever it goes up or down, or has a verdict, it has Replicator::work called.
-  PrimaryLink(Parts parts, ServerAddress address, size_t database, bool hands_over);
+  // the primary. Whenever it goes up or down, or has an answer, it asks for background work.
+  PrimaryLink(Parts parts, ServerAddress address, StreamDatabase database, bool hands_over);
   PrimaryLink(const PrimaryLink&) = delete;
   PrimaryLink& operator=(const PrimaryLink&) = delete;
   // Not while it is loading.
   ~PrimaryLink();
 
-  // As Replicator's.
+  // Takes what the primary sends, and returns how many bytes it has used.
   size_t receive(Client& client, Bytes input);
+  // Call it for any client that goes.
   void forget(const Client& client);
   void work();
   void tick();
@@ -48,8 +49,8 @@ class PrimaryLink {
   State state() const { return state_; }
   bool is_up() const { return state_ == State::kFollowing; }
   // The answer to its last PSYNC.
-  Verdict verdict() const { return verdict_; }
-  size_t database() const { return lacks_database_ ? kMissingDatabase : database_; }
+  Answer answer() const { return answer_; }
+  StreamDatabase database() const { return database_; }
   Millis heard_at() const { return heard_at_; }
   // Null if it has never been up.
   std::optional<Millis> down_since() const { return down_since_; }
@@ -61,6 +62,7 @@ class PrimaryLink {
  private:
   void connect();
   void greet(Client& client);
+  size_t take(Bytes input);
   size_t take_line(Bytes input);
   void take_greeting(Bytes line);
   size_t take_snapshot(Bytes input);
@@ -76,13 +78,11 @@ class PrimaryLink {
   void set_state(State state);
 
   Parts parts_;
-  Services& services_;
   const ServerAddress address_;
-  bool lacks_database_;
-  size_t database_;
+  StreamDatabase database_;
   const bool hands_over_;
   State state_ = State::kResting;
-  Verdict verdict_ = Verdict::kNone;
+  Answer answer_ = Answer::kNone;
   Client* client_ = nullptr;
   std::optional<Handshake> handshake_;
   std::unique_ptr<IncomingSnapshot> snapshot_;

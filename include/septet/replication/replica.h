@@ -3,9 +3,10 @@
 #include <optional>
 
 #include "septet/config/replication_settings.h"
-#include "septet/dispatch/services.h"
 #include "septet/replication/history.h"
 #include "septet/replication/outgoing_snapshot.h"
+#include "septet/session/clients.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 
@@ -23,8 +24,16 @@ struct ReplicaWishes {
 // A primary's view of one replica. It feeds the client a snapshot if it needs one, and then the stream.
 class Replica final : Feed {
  public:
-  // It waits for one of the next two.
-  Replica(Services& services, const History& history, Client& client, ReplicaWishes wishes);
+  struct Parts {
+    Clock& clock;
+    const Settings& settings;
+    ServerStats& stats;
+    Clients& clients;
+    History& history;
+  };
+
+  // It waits for continue_from() or begin_full_sync().
+  Replica(Parts parts, Client& client, ReplicaWishes wishes);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
   ~Replica();
@@ -34,7 +43,7 @@ class Replica final : Feed {
   void begin_full_sync(std::shared_ptr<OutgoingSnapshot> snapshot);
 
   // Anything from it is a sign of life.
-  void hear() { heard_at_ = services_.clock.now(); }
+  void hear() { heard_at_ = parts_.clock.now(); }
   void confirm(uint64_t offset, std::optional<uint64_t> on_disk);
   // Ten times a second: keeps the link alive, or drops it.
   void tick();
@@ -51,19 +60,18 @@ class Replica final : Feed {
   std::optional<uint64_t> stream_offset() const { return stream_offset_; }
   std::optional<uint64_t> confirmed() const { return confirmed_; }
   std::optional<uint64_t> confirmed_on_disk() const { return confirmed_on_disk_; }
-  int64_t silent_seconds() const { return std::max<Millis>(services_.clock.now() - heard_at_, 0) / 1000; }
+  int64_t silent_seconds() const { return std::max<Millis>(parts_.clock.now() - heard_at_, 0) / 1000; }
   Millis attached_at() const { return attached_at_; }
 
  private:
   bool fill() override;
   bool has_more() const override;
-  size_t waiting_bytes() const override { return stream_offset_ ? history_.offset() - *stream_offset_ : 0; }
+  size_t waiting_bytes() const override { return stream_offset_ ? parts_.history.offset() - *stream_offset_ : 0; }
 
   void say(Bytes text);
   void end_snapshot();
 
-  Services& services_;
-  const History& history_;
+  Parts parts_;
   Client& client_;
   const ReplicaWishes wishes_;
   bool is_waiting_ = true;

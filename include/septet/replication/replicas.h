@@ -4,7 +4,9 @@
 #include <unordered_map>
 
 #include "septet/effects/effect_stream.h"
+#include "septet/replication/next_work.h"
 #include "septet/replication/replica.h"
+#include "septet/session/pause.h"
 
 namespace septet {
 
@@ -12,8 +14,15 @@ namespace septet {
 // bytes of its primary.
 class Replicas final : EffectSink {
  public:
-  Replicas(Services& services, History& history, SpoolSpace& space)
-      : services_(services), history_(history), space_(space) {}
+  struct Parts : Replica::Parts {
+    EffectStream& effects;
+    const Pause& pause;
+    Snapshots& snapshots;
+    SpoolSpace& space;
+    NextWork& next_work;
+  };
+
+  explicit Replicas(Parts parts) : parts_(parts) {}
   Replicas(const Replicas&) = delete;
   Replicas& operator=(const Replicas&) = delete;
   ~Replicas() { take_own_effects(false); }
@@ -28,11 +37,14 @@ class Replicas final : EffectSink {
   void attach(Client& client, Bytes id, int64_t next_offset);
   // For SYNC.
   void attach(Client& client);
-  // As Replicator's.
+  // Takes what a replica sends, and returns how many bytes it has used.
   size_t receive(Client& client, Bytes input);
+  // Call it for any client that goes.
   void forget(Client& client);
   // They come back, and learn what has changed.
   void drop_all();
+  // The data no longer belongs to the history. Drops the replicas too, which will need a full sync.
+  void forget_history();
 
   void ask_for_confirmations();
   void work();
@@ -44,6 +56,7 @@ class Replicas final : EffectSink {
 
  private:
   void take_effects(Bytes run) override { relay(run); }
+  uint64_t replication_offset() const override { return parts_.history.offset(); }
 
   Replica& add(Client& client);
   Replica* find(const Client& client);
@@ -52,9 +65,7 @@ class Replicas final : EffectSink {
   void begin_full_sync();
   void trim_history();
 
-  Services& services_;
-  History& history_;
-  SpoolSpace& space_;
+  Parts parts_;
   bool takes_own_effects_ = false;
   bool wants_confirmations_ = false;
   Millis pinged_at_ = 0;

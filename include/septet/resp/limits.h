@@ -6,6 +6,9 @@
 
 namespace septet {
 
+// For a primary, whose own settings have limited its strings. Adding two such lengths does not overflow.
+constexpr int64_t kNoBulkLimit = INT64_MAX / 2;
+
 // The longest inline request, or line of a request's header.
 constexpr size_t kMaxLineLength = 64 * kKiB;
 constexpr int64_t kMaxWordCount = INT32_MAX;

@@ -4,15 +4,13 @@
 #include <vector>
 
 #include "septet/dispatch/call.h"
-#include "septet/dispatch/services.h"
+#include "septet/dispatch/dispatcher.h"
+#include "septet/dispatch/host.h"
 #include "septet/scripting/script.h"
 
 namespace septet {
 
 class LuaVm;
-
-// Takes numkeys, and that many keys.
-Words next_script_keys(Call& call, Bytes not_a_number);
 
 // Runs one script at a time, and the commands that it calls. These run as the caller's own, with their
 // replies sent to the script. Past busy-reply-threshold it has the host serve other clients now and then.
@@ -22,13 +20,26 @@ class ScriptRunner {
     Call& call;
     const Script& script;
     uint64_t started;  // in ticks
-    bool is_read_only;
-    bool is_out_of_memory;
+    ScriptRights rights;
     Protocol protocol = Protocol::kResp2;
     bool has_written = false;
   };
 
-  explicit ScriptRunner(Services& services) : services_(services) {}
+  struct Parts {
+    Clock& clock;
+    const Settings& settings;
+    Host& host;
+    ServerStats& stats;
+    Keyspace& keyspace;
+    EffectStream& effects;
+    Evictor& evictor;
+    Clients& clients;
+    BusyScript& busy_script;
+    const CommandTable& commands;
+    Dispatcher& dispatcher;
+  };
+
+  explicit ScriptRunner(Parts parts) : parts_(parts) {}
 
   // The script's arguments are those left in `call`. Replies.
   void run(Call& call, LuaVm& vm, const Script& script, Words keys);
@@ -59,10 +70,9 @@ class ScriptRunner {
   void attend(lua_State* lua);
   void serve_others();
   void end_run();
-  std::string find_objection(const CommandEntry* command, Words words) const;
   size_t memory_limit() const;
 
-  Services& services_;
+  Parts parts_;
   Run* run_ = nullptr;
   uint64_t next_check_ = UINT64_MAX;  // in ticks
   const uint64_t ticks_per_milli_ = static_cast<uint64_t>(1000 * ticks_per_microsecond());

@@ -1,25 +1,32 @@
 #pragma once
 
-#include <memory>
-#include <span>
-
-#include "septet/dispatch/command.h"
-#include "septet/dispatch/services.h"
+#include "septet/persistence/snapshot/function_storage.h"
+#include "septet/scripting/function_store.h"
+#include "septet/scripting/runner.h"
+#include "septet/scripting/script_cache.h"
 
 namespace septet {
 
-struct Scripts;
-
-// Lua scripts and functions. Give families() to the engine, and keep one of these beside it.
-class Scripting {
+// Lua: the cached scripts, the libraries of functions, and what runs them.
+class Scripting final : public FunctionStorage {
  public:
-  static std::span<const CommandFamily> families();
+  explicit Scripting(ScriptRunner::Parts parts)
+      : runner(parts), cache(runner, heap_bytes_, parts.stats.evicted_scripts), functions(runner, heap_bytes_) {}
 
-  explicit Scripting(Services& services);
-  ~Scripting();
+  // Of both virtual machines.
+  size_t heap_bytes() const { return heap_bytes_; }
+
+  std::vector<std::string> list_libraries() const override;
+  void load_library(Bytes code) override;
+  void clear_libraries() override { functions.clear(); }
 
  private:
-  std::unique_ptr<Scripts> scripts_;
+  size_t heap_bytes_ = 0;
+
+ public:
+  ScriptRunner runner;
+  ScriptCache cache;
+  FunctionStore functions;
 };
 
 }  // namespace septet

@@ -4,6 +4,7 @@
 #include <asio/steady_timer.hpp>
 
 #include "septet/engine/engine.h"
+#include "septet/stats/server_stats.h"
 
 namespace septet {
 
@@ -11,7 +12,7 @@ namespace septet {
 // between them, and otherwise by a timer that is set for the next deadline.
 class Scheduler {
  public:
-  Scheduler(asio::io_context& loop, Engine& engine);
+  Scheduler(asio::io_context& loop, Engine& engine, const Clock& clock, ServerStats& stats);
 
   // Call after anything that may have brought work nearer.
   void update() {
@@ -25,6 +26,8 @@ class Scheduler {
 
   asio::io_context& loop_;
   Engine& engine_;
+  const Clock& clock_;
+  ServerStats& stats_;
   asio::steady_timer work_timer_;
   asio::steady_timer tick_timer_;
   Millis armed_for_ = INT64_MAX;

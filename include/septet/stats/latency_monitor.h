@@ -5,7 +5,8 @@
 #include <string>
 
 #include "septet/base/bytes.h"
-#include "septet/dispatch/services.h"
+#include "septet/base/clock.h"
+#include "septet/config/config.h"
 #include "septet/stats/measures.h"
 
 namespace septet {

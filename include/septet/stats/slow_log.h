@@ -4,12 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "septet/dispatch/services.h"
-#include "septet/resp/request.h"
+#include "septet/base/clock.h"
+#include "septet/config/config.h"
+#include "septet/session/client.h"
 
 namespace septet {
-
-struct Call;
 
 // The latest commands that took slowlog-log-slower-than or longer, shortened and without secrets.
 class SlowLog {
@@ -25,8 +24,8 @@ class SlowLog {
 
   SlowLog(const Clock& clock, const Config& config) : clock_(clock), config_(config) {}
 
-  // Ignores a command under the threshold.
-  void record(const Call& call, int64_t micros);
+  bool is_slow(int64_t micros) const;
+  void add(const Client& client, std::vector<std::string> words, int64_t micros);
   void clear() { entries_.clear(); }
 
   // Newest first. Drops those that a lowered slowlog-max-len has no room for.

@@ -11,6 +11,8 @@
 #include "septet/config/config.h"
 #include "septet/dispatch/categories.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/redaction.h"
+#include "septet/dispatch/services.h"
 #include "septet/session/client.h"
 
 namespace septet {
@@ -21,7 +23,7 @@ void acl_setuser(Call& call) {
   std::vector<Bytes> rules;
   for (const Word& rule : call.args.rest()) rules.push_back(rule.text);
   try {
-    change_user(call.server, name, rules, call.client);
+    call.server.user_changes.change_user(name, rules, call.client);
   } catch (const RuleError& error) {
     refuse(errors::kAccessFailure, error.what());
   }
@@ -37,7 +39,7 @@ void acl_deluser(Call& call) {
   for (const Word& name : names) {
     const User* user = call.server.users.find(name.text);
     if (user == nullptr) continue;
-    delete_user(call.server, *user, &call.client);
+    call.server.user_changes.delete_user(*user, &call.client);
     ++deleted;
   }
   call.reply.integer(deleted);
@@ -147,7 +149,7 @@ void acl_log(Call& call) {
 void acl_load(Call& call) {
   if (call.server.config.settings().acl_file.empty()) refuse(errors::kNoAclFile);
   try {
-    replace_users(call.server, read_acl_file(call.server), &call.client);
+    call.server.user_changes.replace_users(call.server.user_storage.read_acl_file(), &call.client);
   } catch (const RuleError& error) {
     refuse(errors::kAclFileNotLoaded, error.what());
   }
@@ -157,7 +159,7 @@ void acl_load(Call& call) {
 void acl_save(Call& call) {
   if (call.server.config.settings().acl_file.empty()) refuse(errors::kNoAclFile);
   try {
-    write_acl_file(call.server);
+    call.server.user_storage.write_acl_file();
   } catch (const std::system_error& error) {
     log::warning("Could not save the ACL file: {}", error.what());
     refuse(errors::kAclFileNotSaved);
@@ -172,13 +174,16 @@ constexpr uint64_t kManagesAccess = kAsksAboutAccess | kAdmin;
 constexpr Command kAclSubcommands[] = {
     {.name = "cat", .run = acl_cat, .arity = -2, .flags = kAsksAboutAccess, .usage = "[category]",
      .summary = "Lists the categories, or the commands in one."},
-    {.name = "deluser", .run = acl_deluser, .arity = -3, .flags = kManagesAccess, .usage = "username [username ...]",
+    {.name = "deluser", .run = acl_deluser, .arity = -3, .flags = kManagesAccess,
+     .hide_secrets = hide_words_from<2>, .usage = "username [username ...]",
      .summary = "Deletes users, and drops their connections."},
     {.name = "dryrun", .run = acl_dryrun, .arity = -4, .flags = kManagesAccess,
+     .hide_secrets = quotes_request_from<3>,
      .usage = "username command [arg [arg ...]]", .summary = "Says whether a user may run a command."},
     {.name = "genpass", .run = acl_genpass, .arity = -2, .flags = kAsksAboutAccess, .usage = "[bits]",
      .summary = "Returns a random password of 256 bits, or as many as given."},
-    {.name = "getuser", .run = acl_getuser, .arity = 3, .flags = kManagesAccess, .usage = "username",
+    {.name = "getuser", .run = acl_getuser, .arity = 3, .flags = kManagesAccess,
+     .hide_secrets = hide_words_from<2>, .usage = "username",
      .summary = "Returns a user's flags, password hashes and rights."},
     {.name = "list", .run = acl_list, .arity = 2, .flags = kManagesAccess,
      .summary = "Returns each user as a line of the ACL file."},
@@ -189,6 +194,7 @@ constexpr Command kAclSubcommands[] = {
     {.name = "save", .run = acl_save, .arity = 2, .flags = kManagesAccess,
      .summary = "Writes the users to the ACL file."},
     {.name = "setuser", .run = acl_setuser, .arity = -3, .flags = kManagesAccess,
+     .hide_secrets = hide_words_from<2>,
      .usage = "username [rule [rule ...]]", .summary = "Creates or changes a user: by all of the rules, or none."},
     {.name = "users", .run = acl_users, .arity = 2, .flags = kManagesAccess, .summary = "Lists the users' names."},
     {.name = "whoami", .run = acl_whoami, .arity = 2, .flags = kAsksAboutAccess,

@@ -11,6 +11,7 @@
 #include "septet/config/setting_names.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
@@ -128,6 +129,15 @@ void config_resetstat(Call& call) {
   call.reply.ok();
 }
 
+std::span<Bytes> hide_secret_settings(std::span<Bytes> words) {
+  for (size_t name = 2; name + 1 < words.size(); name += 2) {
+    // An unknown name may be a secret's, misspelt.
+    const Setting* setting = find_setting(words[name]);
+    if (setting == nullptr || (setting->flags & kSecret) != 0) hide_words(words, name + 1, 1);
+  }
+  return {};
+}
+
 constexpr uint64_t kConfigures = kAdmin | kNoScript | kLoading | kStale;
 
 // clang-format off
@@ -135,6 +145,7 @@ constexpr Command kConfigSubcommands[] = {
     {.name = "get", .run = config_get, .arity = -3, .flags = kConfigures, .usage = "parameter [parameter ...]",
      .summary = "Returns the settings that match these patterns."},
     {.name = "set", .run = config_set, .arity = -4, .flags = kConfigures,
+     .hide_secrets = hide_secret_settings,
      .usage = "parameter value [parameter value ...]", .summary = "Changes settings: all of them, or none."},
     {.name = "rewrite", .run = config_rewrite, .arity = 2, .flags = kConfigures,
      .summary = "Writes the settings in force to the config file."},

@@ -5,8 +5,9 @@
 #include "septet/base/errors/replication.h"
 #include "septet/commands/common/deadlines.h"
 #include "septet/dispatch/call.h"
-#include "septet/dispatch/replication_state.h"
+#include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"
+#include "septet/replication/replication.h"
 #include "septet/session/blocked_clients.h"
 
 namespace septet {
@@ -27,19 +28,19 @@ void answer_or_wait(Call& call, Millis deadline, BlockedClients::Answer answer) 
   if (answer(call.reply, call.caller != Caller::kClient)) return;
   call.server.blocked.block_until(call.client, call.args.words(), deadline, std::move(answer));
   call.is_waiting = true;
-  if (Replicator* layer = call.server.replication.layer) layer->ask_for_confirmations();
+  call.server.replication.replicas().ask_for_confirmations();
 }
 
 // Gives a function that counts the replicas that have the client's writes so far.
 auto replica_counter(const Call& call, bool on_disk) {
-  const ReplicationState& state = call.server.replication;
+  const Replication& replication = call.server.replication;
   // Its last write may belong to a longer stream, which a full sync has since replaced.
-  const uint64_t offset = std::min(call.client.replication_offset, state.offset);
-  return [=, layer = state.layer] { return layer != nullptr ? layer->count_confirmed(offset, on_disk) : 0; };
+  const uint64_t offset = std::min(call.client.replication_offset, replication.history().offset());
+  return [=, &replication] { return replication.count_confirmed(offset, on_disk); };
 }
 
 void wait_for_replicas(Call& call) {
-  if (call.server.replication.is_replica) refuse(errors::kWaitOnReplica);
+  if (call.server.replication.is_replica()) refuse(errors::kWaitOnReplica);
   const int64_t replicas = call.args.next_integer();
   const Millis deadline = next_wait_deadline(call);
   answer_or_wait(call, deadline, [replicas, count = replica_counter(call, false)](Reply reply, bool must_answer) {
@@ -54,7 +55,7 @@ void waitaof(Call& call) {
   const int64_t replicas = call.args.next_count();
   const Millis deadline = next_wait_deadline(call);
   const Aof& aof = call.server.persistence.aof;
-  if (call.server.replication.is_replica) refuse(errors::kWaitAofOnReplica);
+  if (call.server.replication.is_replica()) refuse(errors::kWaitAofOnReplica);
   if (wants_local && !aof.is_enabled()) refuse(errors::kWaitAofIsOff);
 
   const auto count = replica_counter(call, true);

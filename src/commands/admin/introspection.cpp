@@ -5,6 +5,7 @@
 #include "septet/commands/admin/command_description.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/categories.h"
+#include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 
 namespace septet {
@@ -120,8 +121,10 @@ constexpr Command kCommandSubcommands[] = {
     {.name = "docs", .run = command_docs, .arity = -2, .flags = kIntrospects,
      .usage = "[command-name [command-name ...]]", .summary = "Returns the summary and arguments of commands."},
     {.name = "getkeys", .run = command_getkeys<false>, .arity = -3, .flags = kIntrospects,
+     .hide_secrets = quotes_request_from<2>,
      .usage = "command [arg [arg ...]]", .summary = "Returns the keys of a request."},
     {.name = "getkeysandflags", .run = command_getkeys<true>, .arity = -3, .flags = kIntrospects,
+     .hide_secrets = quotes_request_from<2>,
      .usage = "command [arg [arg ...]]", .summary = "Returns the keys of a request, and what it does to each."},
     {.name = "info", .run = command_info, .arity = -2, .flags = kIntrospects,
      .usage = "[command-name [command-name ...]]", .summary = "Returns the arity, flags and key positions of commands."},

@@ -5,7 +5,7 @@
 #include "septet/base/words.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
-#include "septet/replication/node.h"
+#include "septet/dispatch/services.h"
 #include "septet/replication/replication.h"
 
 namespace septet {
@@ -13,7 +13,7 @@ namespace {
 
 // REPLICAOF <host port | NO ONE>
 void replicaof(Call& call) {
-  if (Node::of(call.server).failover().state() != Failover::State::kNone) refuse(errors::kReplicaOfInFailover);
+  if (call.server.replication.failover().state() != Failover::State::kNone) refuse(errors::kReplicaOfInFailover);
   const Bytes host = call.args.next();
   std::optional<ServerAddress> primary;
   if (!is_word(host, "no") || !call.args.take("one")) {
@@ -38,7 +38,7 @@ void take_rdb_filter(ReplicaWishes& wishes, Bytes kinds) {
 // REPLCONF [option value ...], from a client that is not yet a replica.
 void replconf(Call& call) {
   if (call.args.left() % 2 != 0) refuse(errors::kSyntax);
-  Replicas& replicas = Node::of(call.server).replicas();
+  Replicas& replicas = call.server.replication.replicas();
   ReplicaWishes wishes = replicas.wishes_of(call.client);
   while (!call.args.done()) {
     if (call.args.take("listening-port")) {
@@ -67,14 +67,14 @@ void replconf(Call& call) {
 }
 
 Replicas& replicas_to_join(Call& call) {
-  Node& node = Node::of(call.server);
+  Replication& replication = call.server.replication;
   // What such a client is sent would land in its stream.
   if (call.client.has(Client::kHasModes | Client::kSubscribed | Client::kMonitor)) {
     refuse(errors::kSyncInMode, to_upper(call.name()));
   }
-  if (node.failover().state() != Failover::State::kNone) refuse(errors::kSyncInFailover);
-  if (node.link() != nullptr && !node.link()->is_up()) refuse(errors::kSyncWithoutPrimary);
-  return node.replicas();
+  if (replication.failover().state() != Failover::State::kNone) refuse(errors::kSyncInFailover);
+  if (replication.link() != nullptr && !replication.link()->is_up()) refuse(errors::kSyncWithoutPrimary);
+  return replication.replicas();
 }
 
 void sync_fully(Call& call) { replicas_to_join(call).attach(call.client); }
@@ -84,22 +84,22 @@ void psync(Call& call) {
   const Bytes id = call.args.next();
   const int64_t next_offset = call.args.next_integer();
   if (call.args.take("failover")) {
-    Node& node = Node::of(call.server);
-    if (node.link() == nullptr) refuse(errors::kTakeOverOnPrimary);
-    if (id != node.history().id()) refuse(errors::kTakeOverOfOtherId);
-    if (node.failover().state() != Failover::State::kNone) refuse(errors::kSyncInFailover);
+    Replication& replication = call.server.replication;
+    if (replication.link() == nullptr) refuse(errors::kTakeOverOnPrimary);
+    if (id != replication.history().id()) refuse(errors::kTakeOverOfOtherId);
+    if (replication.failover().state() != Failover::State::kNone) refuse(errors::kSyncInFailover);
     name_primary(call.server.config, std::nullopt);
   }
   replicas_to_join(call).attach(call.client, id, next_offset);
 }
 
 void role(Call& call) {
-  Node& node = Node::of(call.server);
-  const auto offset = static_cast<int64_t>(node.history().offset());
+  Replication& replication = call.server.replication;
+  const auto offset = static_cast<int64_t>(replication.history().offset());
   if (const std::optional<ServerAddress>& primary = call.server.config.settings().replication.primary) {
     // By PrimaryLink::State.
     constexpr std::array<Bytes, 6> kStates = {"connect", "connecting", "handshake", "sync", "sync", "connected"};
-    const PrimaryLink* link = node.link();
+    const PrimaryLink* link = replication.link();
     call.reply.array(5);
     call.reply.bulk("slave");
     call.reply.bulk(primary->host);
@@ -110,7 +110,7 @@ void role(Call& call) {
   call.reply.array(3);
   call.reply.bulk("master");
   call.reply.integer(offset);
-  const std::list<Replica>& replicas = node.replicas().all();
+  const std::list<Replica>& replicas = replication.replicas().all();
   call.reply.array(std::count_if(replicas.begin(), replicas.end(), std::mem_fn(&Replica::is_online)));
   for (const Replica& replica : replicas) {
     if (!replica.is_online()) continue;
@@ -140,18 +140,18 @@ Failover::Plan next_failover_plan(Call& call) {
 
 // FAILOVER [TO host port [FORCE]] [ABORT] [TIMEOUT milliseconds]
 void fail_over(Call& call) {
-  Node& node = Node::of(call.server);
-  const bool is_under_way = node.failover().state() != Failover::State::kNone;
+  Replication& replication = call.server.replication;
+  const bool is_under_way = replication.failover().state() != Failover::State::kNone;
   if (call.args.left() == 1 && call.args.take("abort")) {
     if (!is_under_way) refuse(errors::kNoFailoverToAbort);
-    node.failover().abort("a client has asked for that");
+    replication.failover().abort("a client has asked for that");
     return call.reply.ok();
   }
   Failover::Plan plan = next_failover_plan(call);
-  const std::list<Replica>& replicas = node.replicas().all();
+  const std::list<Replica>& replicas = replication.replicas().all();
   if (is_under_way) refuse(errors::kAlreadyFailingOver);
-  if (node.link() != nullptr) refuse(errors::kFailoverOnReplica);
-  if (replicas.empty() || !node.history().is_kept()) refuse(errors::kFailoverNeedsReplicas);
+  if (replication.link() != nullptr) refuse(errors::kFailoverOnReplica);
+  if (replicas.empty() || !replication.history().is_kept()) refuse(errors::kFailoverNeedsReplicas);
   if (plan.is_forced && (!plan.target || plan.deadline == kNever)) refuse(errors::kForcedFailoverOptions);
   if (plan.target) {
     const auto is_target = [&](const Replica& replica) { return replica.wishes().address == *plan.target; };
@@ -159,7 +159,7 @@ void fail_over(Call& call) {
     if (target == replicas.rend()) refuse(errors::kFailoverTargetUnknown);
     if (!target->is_online()) refuse(errors::kFailoverTargetOffline);
   }
-  node.failover().begin(std::move(plan));
+  replication.failover().begin(std::move(plan));
   call.reply.ok();
 }
 
@@ -177,7 +177,7 @@ constexpr Command kReplicationCommands[] = {
      .summary = "Swaps roles with a replica, losing no write."},
     {.name = "role", .run = role, .arity = 1, .flags = kNoScript | kLoading | kStale | kFast,
      .categories = kAdminCategory | kDangerousCategory, .summary = "Describes this server's primary or replicas."},
-    {.name = "replconf", .run = replconf, .arity = -1, .flags = kSetsRole | kLoading | kAllowBusy,
+    {.name = "replconf", .run = replconf, .arity = -1, .flags = kSetsRole | kLoading | kAllowBusy | kAsksAcknowledgement,
      .usage = "[option value [option value ...]]", .summary = "Describes a replica to its primary."},
     {.name = "psync", .run = psync, .arity = -3, .flags = kSyncs, .usage = "replicationid offset [FAILOVER]",
      .summary = "Makes the connection a replica, from where it left off if that is possible."},
@@ -188,6 +188,6 @@ constexpr Command kReplicationCommands[] = {
 
 }  // namespace
 
-CommandFamily Replication::family() { return {"server", 0, kReplicationCommands}; }
+CommandFamily replication_commands() { return {"server", 0, kReplicationCommands}; }
 
 }  // namespace septet

@@ -10,10 +10,10 @@
 #include "septet/config/snapshot_settings.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/host.h"
-#include "septet/dispatch/replication_state.h"
-#include "septet/dispatch/script_state.h"
+#include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/replication/replication.h"
 #include "septet/session/blocked_clients.h"
 
 namespace septet {
@@ -28,9 +28,9 @@ void server_time(Call& call) {
 }
 
 // The client gets a reply only if the server does not stop after all.
-void await_stop(Call& call, const Replicator& replicator) {
-  call.server.blocked.block_until(call.client, call.args.words(), kNever, [&replicator](Reply reply, bool must_answer) {
-    if (replicator.is_stopping() && !must_answer) return false;
+void await_stop(Call& call, const PendingStop& stop) {
+  call.server.blocked.block_until(call.client, call.args.words(), kNever, [&stop](Reply reply, bool must_answer) {
+    if (stop.is_active() && !must_answer) return false;
     reply.error(errors::kShutdownFailed);
     return true;
   });
@@ -38,10 +38,10 @@ void await_stop(Call& call, const Replicator& replicator) {
 }
 
 void shut_down(Call& call) {
-  Replicator* replicator = call.server.replication.layer;
+  PendingStop& stop = call.server.replication.pending_stop();
   if (call.args.left() == 1 && call.args.take("abort")) {
-    if (replicator == nullptr || !replicator->is_stopping()) refuse(errors::kNoShutdownToAbort);
-    replicator->abort_stop();
+    if (!stop.is_active()) refuse(errors::kNoShutdownToAbort);
+    stop.abort();
     return call.reply.ok();
   }
   ShutdownOptions options;
@@ -49,9 +49,9 @@ void shut_down(Call& call) {
     if (!options.take(call.args.next()) || (options.save && options.no_save)) refuse(errors::kSyntax);
   }
   // What a script has half done must not be saved.
-  if (call.server.script.is_busy() && !options.no_save) refuse(call.server.script.busy_error);
+  if (call.server.busy_script.is_active() && !options.no_save) refuse(call.server.busy_script.error());
   log::notice("Shutting down at the request of {}", call.client.peer.address);
-  if (replicator != nullptr && replicator->put_off_stop(options)) return await_stop(call, *replicator);
+  if (stop.begin(options)) return await_stop(call, stop);
   if (!call.server.persistence.prepare_to_stop(options)) refuse(errors::kShutdownFailed);
   call.client.set(Client::kCloseAfterReply, true);
   call.server.host.shut_down();
@@ -65,15 +65,14 @@ void debug_sleep(Call& call) {
 
 void debug_reload(Call& call) {
   bool saves = true;
-  bool flushes = true;
-  bool merges = false;
+  Persistence::ReloadOptions options;
   while (!call.args.done()) {
     if (call.args.take("nosave")) {
       saves = false;
     } else if (call.args.take("noflush")) {
-      flushes = false;
+      options.flushes = false;
     } else if (call.args.take("merge")) {
-      merges = true;
+      options.replaces_keys = true;
     } else {
       refuse(errors::kReloadOptions);
     }
@@ -83,7 +82,9 @@ void debug_reload(Call& call) {
   if (persistence.is_void()) refuse(errors::kNoDataFromPrimary);
   if (saves && !persistence.saver.save()) refuse(errors::kSaveFailed);
   try {
-    persistence.reload(flushes, merges, saves);
+    persistence.reload(options, [&] {
+      if (!saves) call.server.replication.disown_stream();
+    });
   } catch (const LoadError& error) {
     log::warning("DEBUG RELOAD failed: {}", error.what());
     refuse(errors::kReloadFailed);
@@ -94,7 +95,9 @@ void debug_reload(Call& call) {
 // Files that turn out bad stop the server, since it would otherwise go on with part of the data.
 void debug_loadaof(Call& call) {
   if (call.server.persistence.loading.is_active()) refuse(errors::kLoadingData);
-  if (call.caller != Caller::kClient || !call.server.persistence.reload_aof()) refuse(errors::kAofReloadFailed);
+  if (call.caller != Caller::kClient ||
+      !call.server.persistence.reload_aof([&] { call.server.replication.disown_stream(); }))
+    refuse(errors::kAofReloadFailed);
   call.reply.ok();
 }
 
@@ -121,7 +124,8 @@ constexpr Command kServerCommands[] = {
     {.name = "time", .run = server_time, .arity = 1, .flags = kLoading | kStale | kFast,
      .summary = "Returns the server's clock."},
     {.name = "shutdown", .run = shut_down, .arity = -1,
-     .flags = kAdmin | kNoScript | kLoading | kStale | kNoMulti | kAllowBusy, .usage = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]",
+     .flags = kAdmin | kNoScript | kLoading | kStale | kNoMulti | kAllowBusy | kStopsServer,
+     .usage = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]",
      .summary = "Saves if there is a save rule, and stops the server."},
     {.name = "debug", .arity = -2, .flags = kDebugs, .summary = "Tools for testing.",
      .subcommands = kDebugSubcommands},

@@ -8,9 +8,10 @@
 #include "septet/commands/common/subcommand_syntax.h"
 #include "septet/commands/connection/client_state.h"
 #include "septet/commands/connection/client_subcommands.h"
+#include "septet/dispatch/blocked_requests.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/command_table.h"
-#include "septet/dispatch/ended_wait.h"
+#include "septet/dispatch/services.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/pause.h"
@@ -52,10 +53,9 @@ void client_unblock(Call& call) {
   Client* target = call.server.clients.find(to_integer(id));
   if (target == nullptr || !target->has(Client::kBlocked)) return call.reply.integer(0);
   if (with_error) {
-    fail_wait(call.server, *target, errors::kUnblocked);
+    call.server.blocked_requests.fail(*target, errors::kUnblocked);
   } else {
-    count_ended_wait(call.server, *target, false);
-    call.server.blocked.time_out(*target);
+    call.server.blocked_requests.time_out(*target);
   }
   call.reply.integer(1);
 }

@@ -2,13 +2,11 @@
 
 #include "septet/acl/users.h"
 #include "septet/base/errors/client.h"
-#include "septet/commands/connection/client_state.h"
 #include "septet/commands/connection/client_subcommands.h"
 #include "septet/dispatch/call.h"
-#include "septet/session/blocked_clients.h"
-#include "septet/session/pubsub.h"
-#include "septet/session/tracking.h"
-#include "septet/session/watches.h"
+#include "septet/dispatch/services.h"
+#include "septet/session/client_describer.h"
+#include "septet/session/clients.h"
 
 namespace septet {
 namespace {
@@ -43,30 +41,8 @@ struct ClientFilter {
   const Client* skipped = nullptr;
 };
 
-std::string client_flag_letters(Services& services, const Client& client) {
-  const Tracker* tracker = services.tracking.find(client);
-  const std::pair<char, bool> letters[] = {
-      {'O', client.has(Client::kMonitor)},
-      {'S', client.has(Client::kReplica)},
-      {'M', client.has(Client::kPrimary)},
-      {'P', client.has(Client::kSubscribed)},
-      {'x', client.has(Client::kInTransaction)},
-      {'b', client.has(Client::kBlocked | Client::kPostponed)},
-      {'t', tracker != nullptr},
-      {'R', tracker != nullptr && tracker->has_broken_redirect},
-      {'B', tracker != nullptr && tracker->is_broadcast},
-      {'d', services.watches.is_broken(client)},
-      {'c', client.has(Client::kCloseAfterReply)},
-      {'A', client.has(Client::kCloseNow)},
-      {'U', client.peer.is_unix},
-      {'e', client.has(Client::kNoEvict)},
-      {'T', client.has(Client::kNoTouch)},
-  };
-  std::string text;
-  for (const auto& [letter, is_set] : letters) {
-    if (is_set) text += letter;
-  }
-  return text.empty() ? "N" : text;
+std::string describe_client(const Call& call, const Client& client) {
+  return call.server.describer.describe(client, client.user->name()) + "\n";
 }
 
 ClientFilter next_kill_filter(Call& call) {
@@ -104,46 +80,25 @@ int64_t kill_clients(Call& call, const ClientFilter& filter) {
   call.server.clients.for_each([&](Client& client) {
     if (!filter.matches(client, call.now())) return;
     ++count;
-    &client == &call.client ? client.set(Client::kCloseAfterReply, true) : call.server.clients.drop(client);
+    if (&client == &call.client) {
+      client.set(Client::kCloseAfterReply, true);
+    } else {
+      call.server.clients.drop(client);
+    }
   });
   return count;
 }
 
 }  // namespace
 
-// Exactly Redis's fields, since some client libraries reject others.
-std::string describe_client(Services& services, const Client& client) {
-  const Millis now = services.clock.now();
-  const auto subscriptions = [&](Topic topic) { return services.pubsub.subscription_count(client, topic); };
-  const Transaction* transaction = client.transaction.get();
-  const size_t input = client.link.input_size();
-  const Output::Shape output = client.output.shape();
-  const size_t saved_request = services.blocked.request_bytes(client);
-  return fmt::format(
-      "id={} addr={} laddr={} fd={} name={} age={} idle={} flags={} db={} sub={} psub={} ssub={} multi={} watch={} "
-      "qbuf={} qbuf-free={} argv-mem={} multi-mem={} rbs={} rbp={} obl={} oll={} omem={} tot-mem={} events={} cmd={} "
-      "user={} redir={} resp={} lib-name={} lib-ver={}",
-      client.id, client.peer.address, client.peer.local_address, client.peer.descriptor, client.name,
-      (now - client.connected_at) / 1000, (now - client.last_active) / 1000, client_flag_letters(services, client),
-      client.db->index(), subscriptions(Topic::kChannel), subscriptions(Topic::kPattern),
-      subscriptions(Topic::kShardChannel), transaction != nullptr ? std::ssize(transaction->requests) : -1,
-      services.watches.key_count(client), input, std::max(client.link.input_capacity(), input) - input, saved_request,
-      transaction != nullptr ? transaction->bytes : 0, output.tail_capacity, output.tail_filled, output.tail_unsent,
-      output.piece_count, output.piece_bytes + (client.feed != nullptr ? client.feed->waiting_bytes() : 0),
-      sizeof(Client) + client.held_bytes() + saved_request, client.link.is_waiting_to_write() ? "rw" : "r",
-      client.last_command.empty() ? "NULL" : client.last_command, client.user->name(),
-      services.tracking.redirect_of(client), static_cast<int>(client.protocol), client.library_name,
-      client.library_version);
-}
-
-void client_info(Call& call) { call.reply.verbatim(describe_client(call.server, call.client) + "\n"); }
+void client_info(Call& call) { call.reply.verbatim(describe_client(call, call.client)); }
 
 // CLIENT LIST [TYPE type | ID client-id [client-id ...]]
 void client_list(Call& call) {
   ClientFilter filter;
   std::string text;
   const auto add = [&](const Client& client) {
-    if (filter.matches(client, call.now())) text.append(describe_client(call.server, client)).append("\n");
+    if (filter.matches(client, call.now())) text += describe_client(call, client);
   };
   if (call.args.left() > 1 && call.args.take("id")) {
     while (!call.args.done()) {

@@ -7,7 +7,8 @@
 #include "septet/base/version.h"
 #include "septet/commands/common/database_index.h"
 #include "septet/commands/connection/client_state.h"
-#include "septet/dispatch/replication_state.h"
+#include "septet/dispatch/redaction.h"
+#include "septet/replication/replication.h"
 
 namespace septet {
 namespace {
@@ -43,7 +44,7 @@ void auth(Call& call) {
   const Bytes user = call.args.left() > 1 ? call.args.next() : kDefaultUser;
   const Bytes password = call.args.next();
   call.args.expect_done();
-  authenticate(call, user, password);
+  call.server.access.authenticate(call, user, password);
   call.reply.ok();
 }
 
@@ -78,30 +79,43 @@ void hello(Call& call) {
       refuse(errors::kHelloOption, call.args.next());
     }
   }
-  if (!credentials.empty()) authenticate(call, credentials[0].text, credentials[1].text);
+  if (!credentials.empty()) call.server.access.authenticate(call, credentials[0].text, credentials[1].text);
   if (!call.client.has(Client::kAuthenticated)) refuse(errors::kHelloWithoutAuth);
   if (name) call.client.name = *name;
   call.client.protocol = protocol;
-  reply_with_greeting(call.client, call.server.replication.is_replica ? "replica" : "master");
+  reply_with_greeting(call.client, call.server.replication.is_replica() ? "replica" : "master");
+}
+
+std::span<Bytes> hide_hello_credentials(std::span<Bytes> words) {
+  for (size_t at = 1; at < words.size(); ++at) {
+    if (is_word(words[at], "setname")) {
+      ++at;
+    } else if (is_word(words[at], "auth")) {
+      hide_words(words, at + 1, 2);
+    }
+  }
+  return {};
 }
 
 constexpr uint64_t kAlwaysAllowed = kNoScript | kLoading | kStale | kFast | kNoAuth | kAllowBusy;
 
 // clang-format off
 constexpr Command kConnectionCommands[] = {
-    {.name = "ping", .run = ping, .arity = -1, .flags = kFast, .usage = "[message]",
-     .summary = "Answers PONG, or the message."},
+    {.name = "ping", .run = ping, .arity = -1, .flags = kFast | kAllowSubscribed | kReportsDiskErrors | kEffect | kNoDatabase,
+     .usage = "[message]", .summary = "Answers PONG, or the message."},
     {.name = "echo", .run = echo, .arity = 2, .flags = kLoading | kStale | kFast, .usage = "message",
      .summary = "Answers with the message."},
-    {.name = "select", .run = select_database, .arity = 2, .flags = kLoading | kStale | kFast, .usage = "index",
-     .summary = "Changes the connection's database."},
-    {.name = "quit", .run = quit, .arity = -1, .flags = kAlwaysAllowed | kNotQueued,
+    {.name = "select", .run = select_database, .arity = 2, .flags = kLoading | kStale | kFast | kEffect | kSelectsDatabase,
+     .usage = "index", .summary = "Changes the connection's database."},
+    {.name = "quit", .run = quit, .arity = -1, .flags = kAlwaysAllowed | kNotQueued | kAllowSubscribed,
      .summary = "Closes the connection."},
-    {.name = "reset", .run = reset_connection, .arity = 1, .flags = kAlwaysAllowed | kNotQueued,
+    {.name = "reset", .run = reset_connection, .arity = 1, .flags = kAlwaysAllowed | kNotQueued | kAllowSubscribed,
      .summary = "Gives the connection the state of a new one."},
-    {.name = "auth", .run = auth, .arity = -2, .flags = kAlwaysAllowed, .usage = "[username] password",
+    {.name = "auth", .run = auth, .arity = -2, .flags = kAlwaysAllowed,
+     .hide_secrets = hide_words_from<1>, .usage = "[username] password",
      .summary = "Authenticates the connection."},
     {.name = "hello", .run = hello, .arity = -1, .flags = kAlwaysAllowed,
+     .hide_secrets = hide_hello_credentials,
      .usage = "[protover [AUTH username password] [SETNAME clientname]]",
      .summary = "Chooses the protocol, and describes the server."},
 };

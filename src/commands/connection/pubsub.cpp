@@ -88,7 +88,7 @@ void pubsub_numpat(Call& call) {
 }
 
 constexpr uint64_t kAboutChannels = kPubSub | kLoading | kStale;
-constexpr uint64_t kSubscribes = kAboutChannels | kNoScript;
+constexpr uint64_t kSubscribes = kAboutChannels | kNoScript | kAllowSubscribed;
 constexpr uint64_t kPublishes = kAboutChannels | kFast | kMayReplicate;
 
 // clang-format off
@@ -107,10 +107,13 @@ constexpr Command kPubSubSubcommands[] = {
 
 constexpr Command kPubSubCommands[] = {
     {.name = "subscribe", .run = subscribe<Topic::kChannel>, .arity = -2, .flags = kSubscribes,
+     .channels = Channels::kAll,
      .usage = "channel [channel ...]", .summary = "Listens to channels."},
     {.name = "psubscribe", .run = subscribe<Topic::kPattern>, .arity = -2, .flags = kSubscribes,
+     .channels = Channels::kPatterns,
      .usage = "pattern [pattern ...]", .summary = "Listens to the channels that match patterns."},
     {.name = "ssubscribe", .run = subscribe<Topic::kShardChannel>, .arity = -2, .flags = kSubscribes,
+     .channels = Channels::kAll,
      .usage = "shardchannel [shardchannel ...]", .summary = "Listens to shard channels."},
     {.name = "unsubscribe", .run = unsubscribe<Topic::kChannel>, .arity = -1, .flags = kSubscribes,
      .usage = "[channel [channel ...]]", .summary = "Stops listening to these channels, or to all."},
@@ -118,9 +121,11 @@ constexpr Command kPubSubCommands[] = {
      .usage = "[pattern [pattern ...]]", .summary = "Stops listening to these patterns, or to all."},
     {.name = "sunsubscribe", .run = unsubscribe<Topic::kShardChannel>, .arity = -1, .flags = kSubscribes,
      .usage = "[shardchannel [shardchannel ...]]", .summary = "Stops listening to these shard channels, or to all."},
-    {.name = "publish", .run = publish, .arity = 3, .flags = kPublishes, .usage = "channel message",
+    {.name = "publish", .run = publish, .arity = 3, .flags = kPublishes,
+     .channels = Channels::kFirst, .usage = "channel message",
      .summary = "Sends a message to a channel's subscribers."},
-    {.name = "spublish", .run = spublish, .arity = 3, .flags = kPublishes, .usage = "shardchannel message",
+    {.name = "spublish", .run = spublish, .arity = 3, .flags = kPublishes,
+     .channels = Channels::kFirst, .usage = "shardchannel message",
      .summary = "Sends a message to a shard channel's subscribers."},
     {.name = "pubsub", .arity = -2, .summary = "Shows channels and their subscribers.",
      .subcommands = kPubSubSubcommands},

@@ -1,10 +1,8 @@
 // MULTI and its kin. The dispatcher does the queueing.
 
-#include "septet/acl/access.h"
-#include "septet/base/errors/access.h"
 #include "septet/base/errors/dispatch.h"
-#include "septet/commands/connection/client_state.h"
 #include "septet/dispatch/dispatcher.h"
+#include "septet/dispatch/services.h"
 #include "septet/session/watches.h"
 
 namespace septet {
@@ -21,7 +19,7 @@ void exec(Call& call) {
   if (!call.client.transaction) refuse(errors::kExecWithoutMulti);
   const Transaction transaction = std::move(*call.client.transaction);
   const bool is_broken = call.server.watches.is_broken(call.client);
-  discard_transaction(call.server, call.client);
+  call.server.dispatcher.discard_transaction(call.client);
   if (transaction.is_refused) refuse(errors::kExecAborted);
   if (is_broken) return call.reply.null_array();
 
@@ -29,8 +27,9 @@ void exec(Call& call) {
   for (const SavedRequest& request : transaction.requests) {
     const Words words = request.words();
     const CommandEntry& command = *call.server.commands.resolve(words);
-    if (const auto reason = check_access(call.server, call.client, command, words, AccessContext::kTransaction)) {
-      call.fail(fmt::format(errors::kPermissionChanged, *reason));
+    const Verdict verdict = call.server.dispatcher.admit(call.client, &command, words, {Caller::kTransaction});
+    if (verdict.is_rejected()) {
+      call.fail(verdict.error);
       continue;
     }
     call.server.dispatcher.execute(call.client, command, words, Caller::kTransaction);
@@ -39,7 +38,7 @@ void exec(Call& call) {
 
 void discard(Call& call) {
   if (!call.client.transaction) refuse(errors::kDiscardWithoutMulti);
-  discard_transaction(call.server, call.client);
+  call.server.dispatcher.discard_transaction(call.client);
   call.reply.ok();
 }
 
@@ -58,9 +57,10 @@ constexpr uint64_t kSteersTransaction = kNoScript | kLoading | kStale | kFast | 
 
 // clang-format off
 constexpr Command kTransactionCommands[] = {
-    {.name = "multi", .run = multi, .arity = 1, .flags = kSteersTransaction | kNotQueued,
+    {.name = "multi", .run = multi, .arity = 1, .flags = kSteersTransaction | kNotQueued | kBeginsTransaction,
      .summary = "Starts queueing commands for EXEC."},
-    {.name = "exec", .run = exec, .arity = 1, .flags = kNoScript | kLoading | kStale | kSkipSlowlog | kNotQueued,
+    {.name = "exec", .run = exec, .arity = 1,
+     .flags = kNoScript | kLoading | kStale | kSkipSlowlog | kNotQueued | kRunsTransaction,
      .summary = "Runs the queued commands as one, unless a watched key has changed."},
     {.name = "discard", .run = discard, .arity = 1, .flags = kSteersTransaction | kNotQueued,
      .summary = "Drops the queued commands."},

@@ -4,7 +4,7 @@
 #include "septet/commands/info/memory_report.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/command_table.h"
-#include "septet/dispatch/replication_state.h"
+#include "septet/replication/replication.h"
 #include "septet/session/blocked_clients.h"
 #include "septet/session/clients.h"
 #include "septet/session/pause.h"
@@ -17,7 +17,7 @@ namespace septet {
 
 void info_sections::clients(InfoText& info, Services& services) {
   const ClientBuffers buffers = measure_client_buffers(services.clients);
-  info.field("connected_clients", services.clients.size() - services.replication.replica_count);
+  info.field("connected_clients", services.clients.size() - services.replication.replicas().all().size());
   info.field("maxclients", services.config.settings().max_clients);
   info.field("client_recent_max_input_buffer", buffers.largest_input);
   info.field("client_recent_max_output_buffer", buffers.largest_output);
@@ -41,13 +41,19 @@ void info_sections::stats(InfoText& info, Services& services) {
   info.field("instantaneous_ops_per_sec", static_cast<uint64_t>(server.command_rate.per_second()));
   info.field("total_net_input_bytes", server.input_bytes);
   info.field("total_net_output_bytes", server.output_bytes);
+  info.field("total_net_repl_input_bytes", server.replication_input_bytes);
+  info.field("total_net_repl_output_bytes", server.replication_output_bytes);
   info.real("instantaneous_input_kbps", server.input_rate.per_second() / kKiB);
   info.real("instantaneous_output_kbps", server.output_rate.per_second() / kKiB);
   info.field("rejected_connections", server.rejected_connections);
+  info.field("sync_full", server.full_syncs);
+  info.field("sync_partial_ok", server.partial_syncs);
+  info.field("sync_partial_err", server.refused_partial_syncs);
   info.field("expired_subkeys", keys.expired_fields);
   info.field("expired_keys", keys.expired_keys);
   info.field("evicted_keys", keys.evicted_keys);
   info.field("evicted_clients", services.clients.limits().stats().evicted_clients);
+  info.field("evicted_scripts", server.evicted_scripts);
   info.field("keyspace_hits", keys.hits);
   info.field("keyspace_misses", keys.misses);
   info.field("pubsub_channels", services.pubsub.name_count(Topic::kChannel));
@@ -57,6 +63,7 @@ void info_sections::stats(InfoText& info, Services& services) {
   info.field("tracking_total_keys", services.tracking.key_count());
   info.field("tracking_total_items", services.tracking.item_count());
   info.field("tracking_total_prefixes", services.tracking.prefix_count());
+  info.field("unexpected_error_replies", server.failed_effects);
   info.field("total_error_replies", server.error_replies);
   info.field("total_reads_processed", server.reads);
   info.field("total_writes_processed", server.writes);

@@ -7,8 +7,29 @@
 #include "septet/keyspace/evictor.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
+#include "septet/replication/replication.h"
+#include "septet/scripting/scripting.h"
 
 namespace septet {
+namespace {
+
+void write_script_memory(InfoText& info, const Scripting& scripts) {
+  const ScriptCache& cache = scripts.cache;
+  const FunctionStore& functions = scripts.functions;
+  info.field("used_memory_lua", cache.vm_bytes());
+  info.field("used_memory_vm_eval", cache.vm_bytes());
+  info.field("used_memory_lua_human", human_bytes(cache.vm_bytes()));
+  info.field("used_memory_scripts_eval", cache.bytes());
+  info.field("number_of_cached_scripts", cache.size());
+  info.field("number_of_functions", functions.function_count());
+  info.field("number_of_libraries", functions.libraries().size());
+  info.field("used_memory_vm_functions", functions.vm_bytes());
+  info.bytes("used_memory_vm_total", cache.vm_bytes() + functions.vm_bytes());
+  info.field("used_memory_functions", functions.bytes());
+  info.bytes("used_memory_scripts", cache.bytes() + functions.bytes());
+}
+
+}  // namespace
 
 void info_sections::memory(InfoText& info, Services& services) {
   const MemoryReport report = report_memory(services);
@@ -28,6 +49,7 @@ void info_sections::memory(InfoText& info, Services& services) {
   info.field("allocator_active", report.allocator.active);
   info.field("allocator_resident", report.allocator.resident);
   info.bytes("total_system_memory", memory::system_bytes());
+  write_script_memory(info, services.scripting);
   info.bytes("maxmemory", services.keyspace.options().max_memory);
   info.field("maxmemory_policy", find_setting("maxmemory-policy")->codec.format(services.config.settings()));
   write_excess("allocator_frag", report.allocator_fragmentation());
@@ -35,6 +57,7 @@ void info_sections::memory(InfoText& info, Services& services) {
   write_excess("rss_overhead", report.outside_allocator());
   write_excess("mem_fragmentation", report.fragmentation());
   info.field("mem_not_counted_for_evict", services.evictor.exempt_bytes());
+  info.field("mem_total_replication_buffers", services.replication.buffer_bytes());
   info.field("mem_clients_normal", report.clients);
   info.field("mem_aof_buffer", services.persistence.aof.writer().buffer_bytes());
   info.field("mem_allocator", memory::heap_name());

@@ -1,9 +1,9 @@
 #include "septet/commands/info/memory_report.h"
 
-#include "septet/commands/info/info.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 #include "septet/session/clients.h"
+#include "septet/stats/info_text.h"
 #include "septet/stats/vitals.h"
 
 namespace septet {

@@ -3,6 +3,7 @@
 #include "septet/base/errors/key.h"
 #include "septet/commands/common/database_index.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 
@@ -46,9 +47,9 @@ constexpr Command kDatabaseCommands[] = {
      .summary = "Counts the keys of the current database."},
     {.name = "flushdb", .run = flushdb, .arity = -1, .flags = kWrite, .categories = kDangerousCategory,
      .usage = "[ASYNC | SYNC]", .summary = "Deletes all keys of the current database."},
-    {.name = "flushall", .run = flushall, .arity = -1, .flags = kWrite, .categories = kDangerousCategory,
+    {.name = "flushall", .run = flushall, .arity = -1, .flags = kWrite | kNoDatabase, .categories = kDangerousCategory,
      .usage = "[ASYNC | SYNC]", .summary = "Deletes all keys of all databases."},
-    {.name = "swapdb", .run = swapdb, .arity = 3, .flags = kWrite | kFast, .categories = kDangerousCategory,
+    {.name = "swapdb", .run = swapdb, .arity = 3, .flags = kWrite | kFast | kNoDatabase, .categories = kDangerousCategory,
      .usage = "index1 index2", .summary = "Exchanges the keys of two databases."},
 };
 // clang-format on

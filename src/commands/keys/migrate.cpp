@@ -6,6 +6,7 @@
 #include "septet/commands/keys/blocking_connection.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 #include "septet/persistence/rdb/dump_payload.h"
 
@@ -155,10 +156,20 @@ void find_migrate_keys(Words words, KeyVisitor visit) {
   visit(kMigrateKeyWord, kReadsAndDeletes);
 }
 
+std::span<Bytes> hide_migrate_credentials(std::span<Bytes> words) {
+  constexpr size_t kFirstOption = 6;
+  for (size_t at = kFirstOption; at < words.size() && !is_word(words[at], "keys"); ++at) {
+    if (is_word(words[at], "auth")) hide_words(words, at + 1, 1);
+    if (is_word(words[at], "auth2")) hide_words(words, at + 1, 2);
+  }
+  return {};
+}
+
 // clang-format off
 constexpr Command kMigrateCommands[] = {
     {.name = "migrate", .run = migrate, .arity = -6, .flags = kWrite | kMovableKeys,
      .keys = {key_at(kMigrateKeyWord, kReadsAndDeletes)}, .find_keys = find_migrate_keys, .categories = kDangerousCategory,
+     .hide_secrets = hide_migrate_credentials,
      .usage = "host port key destination-db timeout [COPY] [REPLACE] [AUTH password | AUTH2 username password] "
               "[KEYS key [key ...]]",
      .summary = "Moves keys to another server."},

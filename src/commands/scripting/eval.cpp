@@ -1,9 +1,9 @@
 // EVAL, its kin, and SCRIPT.
 
 #include "septet/base/errors/script.h"
-#include "septet/commands/connection/client_state.h"
-#include "septet/commands/connection/monitor.h"
-#include "septet/scripting/scripts.h"
+#include "septet/commands/scripting/script_calls.h"
+#include "septet/dispatch/client_modes.h"
+#include "septet/dispatch/services.h"
 
 namespace septet {
 namespace {
@@ -16,23 +16,23 @@ void refuse_if_debugging(const Call& call) {
 void eval(Call& call) {
   refuse_if_debugging(call);
   show_script_to_monitors(call);
-  Scripts& scripts = Scripts::of(call.server);
+  Scripting& scripts = call.server.scripting;
   const Bytes source = call.args.next();
   const Words keys = next_script_keys(call, errors::kNotInteger);
   const Script& script = scripts.cache.add(source, true);
-  scripts.runner.run(call, scripts.cache.vm(), script, keys);
+  run_script(call, scripts.cache.vm(), script, keys);
 }
 
 void evalsha(Call& call) {
   refuse_if_debugging(call);
   show_script_to_monitors(call);
-  Scripts& scripts = Scripts::of(call.server);
+  Scripting& scripts = call.server.scripting;
   const Bytes sha = call.args.next();
   if (sha.size() != kShaDigits) return call.fail(errors::kNoSuchScript);
   const Words keys = next_script_keys(call, errors::kNotInteger);
   const Script* script = scripts.cache.use(sha);
   if (script == nullptr) return call.fail(errors::kNoSuchScript);
-  scripts.runner.run(call, scripts.cache.vm(), *script, keys);
+  run_script(call, scripts.cache.vm(), *script, keys);
 }
 
 uint64_t eval_flags(const Services& /*services*/, Words words, uint64_t flags) {
@@ -44,32 +44,39 @@ uint64_t eval_flags(const Services& /*services*/, Words words, uint64_t flags) {
 }
 
 uint64_t evalsha_flags(const Services& services, Words words, uint64_t flags) {
-  const Script* script = Scripts::of(services).cache.peek(words[1].text);
+  const Script* script = services.scripting.cache.peek(words[1].text);
   return script == nullptr ? flags : command_flags_for(script->flags, flags);
 }
 
-void script_load(Call& call) { call.reply.bulk(Scripts::of(call.server).cache.add(call.args.next(), false).name); }
+void script_load(Call& call) { call.reply.bulk(call.server.scripting.cache.add(call.args.next(), false).name); }
 
 void script_exists(Call& call) {
   call.reply.array(call.args.left());
-  while (!call.args.done())
-    call.reply.integer(Scripts::of(call.server).cache.peek(call.args.next()) != nullptr ? 1 : 0);
+  while (!call.args.done()) call.reply.integer(call.server.scripting.cache.peek(call.args.next()) != nullptr ? 1 : 0);
 }
 
 void script_flush(Call& call) {
   if (!call.args.take("sync")) call.args.take("async");
   if (!call.args.done()) refuse(errors::kScriptFlushOption);
-  Scripts::of(call.server).cache.clear();
+  call.server.scripting.cache.clear();
   call.reply.ok();
 }
 
 void script_kill(Call& call) {
-  Scripts::of(call.server).runner.kill(false);
+  call.server.scripting.runner.kill(false);
   call.reply.ok();
 }
 
+// redis-cli --ldb ignores the reply to SCRIPT DEBUG, and then sends a script whose writes it promises to roll back.
+// So the mode that a client asks for is noted whatever the reply, also if an ACL rule or a busy script rejects it.
+void note_debug_mode(Client& client, Words words) {
+  const Bytes mode = words.size() > 2 ? words[2].text : Bytes();
+  if (is_word(mode, "yes") || is_word(mode, "sync")) client.set(Client::kWantsDebugger, true);
+  if (is_word(mode, "no")) client.set(Client::kWantsDebugger, false);
+}
+
 void script_debug(Call& call) {
-  note_script_debug_mode(call.client, call.args.peek());
+  note_debug_mode(call.client, call.args.words());
   if (call.args.take("yes") || call.args.take("sync")) refuse(errors::kNoScriptDebugger);
   if (!call.args.take("no")) refuse(errors::kScriptDebugOption);
   call.reply.ok();
@@ -85,7 +92,8 @@ constexpr Command kScriptSubcommands[] = {
      .summary = "Forgets all scripts."},
     {.name = "kill", .run = script_kill, .arity = 2, .flags = kNoScript | kAllowBusy,
      .summary = "Stops the running script, unless it has written."},
-    {.name = "debug", .run = script_debug, .arity = 3, .flags = kNoScript, .usage = "<YES | SYNC | NO>",
+    {.name = "debug", .run = script_debug, .arity = 3, .flags = kNoScript,
+     .on_rejected = note_debug_mode, .usage = "<YES | SYNC | NO>",
      .summary = "There is no debugger: after YES or SYNC, scripts are refused until NO."},
 };
 

@@ -6,17 +6,18 @@
 #include "septet/base/glob.h"
 #include "septet/commands/common/map_reply.h"
 #include "septet/commands/common/subcommand_syntax.h"
-#include "septet/commands/connection/monitor.h"
+#include "septet/commands/scripting/script_calls.h"
+#include "septet/dispatch/client_modes.h"
+#include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/rdb/dump_payload.h"
 #include "septet/persistence/rdb/rdb_reader.h"
 #include "septet/persistence/rdb/rdb_writer.h"
-#include "septet/scripting/scripts.h"
 
 namespace septet {
 namespace {
 
-FunctionStore& functions_of(const Call& call) { return Scripts::of(call.server).functions; }
+FunctionStore& functions_of(const Call& call) { return call.server.scripting.functions; }
 
 Library compile_library(const Call& call, Bytes source) {
   return functions_of(call).compile(source, call.db.is_replaying() ? LibrarySource::kSaved : LibrarySource::kClient);
@@ -31,15 +32,15 @@ void record_library_change(Call& call) {
 // FCALL function numkeys [key ...] [arg ...]
 void fcall(Call& call) {
   show_script_to_monitors(call);
-  Scripts& scripts = Scripts::of(call.server);
+  Scripting& scripts = call.server.scripting;
   const Script* function = scripts.functions.find(call.args.next());
   if (function == nullptr) refuse(errors::kNoSuchFunction);
   const Words keys = next_script_keys(call, errors::kBadFunctionKeyCount);
-  scripts.runner.run(call, scripts.functions.vm(), *function, keys);
+  run_script(call, scripts.functions.vm(), *function, keys);
 }
 
 uint64_t fcall_flags(const Services& services, Words words, uint64_t flags) {
-  const Script* function = Scripts::of(services).functions.find(words[1].text);
+  const Script* function = services.scripting.functions.find(words[1].text);
   return function == nullptr ? flags : command_flags_for(function->flags, flags);
 }
 
@@ -170,7 +171,7 @@ void describe_run(Reply& reply, const ScriptRunner::Run& run) {
 }
 
 void function_stats(Call& call) {
-  const ScriptRunner::Run* run = Scripts::of(call.server).runner.running();
+  const ScriptRunner::Run* run = call.server.scripting.runner.running();
   if (run != nullptr && !run->script.is_function) refuse(errors::kBusyWithScript);
   MapReply map(call.reply);
   run != nullptr ? describe_run(map.field("running_script"), *run) : map.field("running_script").null();
@@ -184,7 +185,7 @@ void function_stats(Call& call) {
 }
 
 void function_kill(Call& call) {
-  Scripts::of(call.server).runner.kill(true);
+  call.server.scripting.runner.kill(true);
   call.reply.ok();
 }
 

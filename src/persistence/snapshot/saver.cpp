@@ -77,7 +77,7 @@ void Saver::finish() {
   make_file();
   SnapshotTarget& target = *file_;
   target.begin();
-  write_keyless_snapshot(target, snapshots_.list_functions ? snapshots_.list_functions() : std::vector<std::string>());
+  write_keyless_snapshot(target, snapshots_.list_libraries());
   file_->complete();
   conclude();
 }

@@ -15,8 +15,9 @@ void write_keyless_snapshot(SnapshotTarget& target, const std::vector<std::strin
   target.end();
 }
 
-Snapshots::Snapshots(Keyspace& keyspace, const Settings& settings, std::function<void()> on_change)
-    : keyspace_(keyspace), settings_(settings), on_change_(std::move(on_change)) {}
+Snapshots::Snapshots(Keyspace& keyspace, const Settings& settings, const FunctionStorage& functions,
+                     std::function<void()> on_change)
+    : keyspace_(keyspace), settings_(settings), functions_(functions), on_change_(std::move(on_change)) {}
 
 Snapshots::~Snapshots() = default;
 
@@ -80,13 +81,8 @@ void Snapshots::begin_next() {
   SnapshotTarget& target = *queue_.front();
   queue_.pop_front();
   target.begin();
-  if (const std::optional<StreamPosition> position = find_position ? find_position() : std::nullopt) {
-    target.aux_fields.emplace_back(StreamPosition::kDatabaseField, std::to_string(position->database));
-    target.aux_fields.emplace_back(StreamPosition::kIdField, position->id);
-    target.aux_fields.emplace_back(StreamPosition::kOffsetField, std::to_string(position->offset));
-  }
-  pass_ = std::make_unique<SnapshotPass>(keyspace_, settings_, target,
-                                         list_functions ? list_functions() : std::vector<std::string>());
+  for (const SnapshotAnnotator* annotator : annotators_) annotator->annotate(target.aux_fields);
+  pass_ = std::make_unique<SnapshotPass>(keyspace_, settings_, target, list_libraries());
   on_change_();
 }
 

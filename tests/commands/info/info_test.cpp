@@ -1,4 +1,4 @@
-#include "septet/commands/info/info.h"
+#include "septet/stats/info_text.h"
 
 #include "septet/stats/server_stats.h"
 #include "support/command_test.h"
@@ -30,17 +30,10 @@ TEST_F(InfoTest, SectionsComeOnceInRedisOrder) {
   EXPECT_EQ(run("INFO nonsense"), "");
 }
 
-TEST_F(InfoTest, HigherLayersExtendAndReplaceSections) {
-  Info& report = services().info;
-  report.extend(InfoSection::kReplication, [](InfoText& text) {
-    text.field("role", "slave");
-    text.field("offset", 7);
-  });
-  report.extend(InfoSection::kReplication, [](InfoText& text) { text.field("last", 1); });
-  report.extend(
-      InfoSection::kReplication, [](InfoText& text) { text.bytes("size", 1536); }, "role");
-  EXPECT_EQ(run("INFO replication"),
-            "# Replication\r\nrole:slave\r\nsize:1536\r\nsize_human:1.50K\r\noffset:7\r\nlast:1\r\n");
+TEST_F(InfoTest, SizesComeInBytesAndForPeople) {
+  InfoText text;
+  text.bytes("size", 1536);
+  EXPECT_EQ(text.view(), "size:1536\r\nsize_human:1.50K\r\n");
 }
 
 TEST_F(InfoTest, TextCannotForgeAField) {

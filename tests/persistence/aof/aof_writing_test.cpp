@@ -46,7 +46,7 @@ TEST_F(AofWritingTest, CrashAtAnyStepOfARewriteLosesNothing) {
 TEST_F(AofWritingTest, RandomWritesDuringRewritesAreAllKept) {
   Random random(2);
   for (int step = 0; step < 8000; ++step) {
-    const Arguments request = random_write(random, Dialect::kFieldExpiry, 50);
+    const Strings request = random_write(random, Dialect::kFieldExpiry, 50);
     // A write may wait for the snapshot.
     for (std::string reply = run_words(request); client_.client.has(Client::kPostponed) || reply.empty();
          reply = client_.read()) {

@@ -25,7 +25,7 @@ TEST_F(DumpSizeTest, EachShapeShrinksUnlessCompressionIsOff) {
   for (const DumpShape& shape : compressible_shapes()) {
     SCOPED_TRACE(shape.key);
     run("FLUSHALL");
-    for (const Arguments& request : shape.requests) ASSERT_NE(run_words(request)[0], '-');
+    for (const Strings& request : shape.requests) ASSERT_NE(run_words(request)[0], '-');
     const size_t plain_size = saved_size("no");
     // A number is not stored as text.
     const std::string& last_word = shape.requests.back().back();

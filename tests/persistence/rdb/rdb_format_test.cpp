@@ -243,14 +243,14 @@ TEST_F(RdbFormatTest, MutatedFileLoadsOrGivesItsPlace) {
   for (int round = 0; round < 1000; ++round) {
     folder_.write("dump.rdb", mutated(file, random));
     try {
-      services().persistence.reload(true, false, false);
+      services().persistence.reload({}, [] {});
     } catch (const LoadError& error) {
       ASSERT_THAT(error.what(), testing::HasSubstr("dump.rdb\": at offset "));
     }
   }
   for (size_t size = 0; size < file.size(); ++size) {
     folder_.write("dump.rdb", file.substr(0, size));
-    EXPECT_THROW(services().persistence.reload(true, false, false), LoadError);
+    EXPECT_THROW(services().persistence.reload({}, [] {}), LoadError);
   }
 }
 

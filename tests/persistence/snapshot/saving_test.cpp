@@ -25,7 +25,7 @@ TEST_F(SavingTest, SaveWritesTheFileAndResetsTheCounts) {
   EXPECT_EQ(run("SAVE"), kOk);
   EXPECT_EQ(run("LASTSAVE"), ":1700000005");
   EXPECT_EQ(info("rdb_changes_since_last_save"), "0");
-  EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  EXPECT_EQ(file_names(), Strings{"dump.rdb"});
   EXPECT_EQ(restart().run("MGET a b"), "[1, 2]");
 }
 
@@ -97,7 +97,7 @@ TEST_F(SavingTest, EachFailedStepKeepsTheEarlierFileAndRefusesWritesUntilItHeals
       finish_saving();
       EXPECT_EQ(info("rdb_last_bgsave_status"), "err");
       EXPECT_EQ(info("rdb_changes_since_last_save"), "1");
-      EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+      EXPECT_EQ(file_names(), Strings{"dump.rdb"});
       EXPECT_EQ(folder_.read("dump.rdb"), earlier);
       EXPECT_EQ(run("INCR count"), error(errors::kSavesFail));
       EXPECT_EQ(connect().run("PING"), error(errors::kSavesFail));
@@ -114,7 +114,7 @@ TEST_F(SavingTest, EachFailedStepKeepsTheEarlierFileAndRefusesWritesUntilItHeals
 TEST_F(SavingTest, FolderThatCannotBeSyncedFailsTheSave) {
   disk_.failing = Step::kSyncFolder;
   EXPECT_EQ(run("SAVE"), error(errors::kSaveFailed));
-  EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  EXPECT_EQ(file_names(), Strings{"dump.rdb"});
 }
 
 TEST_F(SavingTest, SettingsLetWritesGoOnAfterAFailure) {
@@ -137,7 +137,7 @@ TEST_F(SavingTest, ShutdownSavesThePresentInPlaceOfARunningSave) {
   run("SET a 1");
   run("SHUTDOWN");
   EXPECT_TRUE(has_shut_down_);
-  EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  EXPECT_EQ(file_names(), Strings{"dump.rdb"});
   EXPECT_EQ(restart().run("GET a"), "1");
 }
 
@@ -156,9 +156,9 @@ TEST_F(SavingTest, ShutdownFollowsItsOptions) {
   connect().run("SHUTDOWN NOSAVE");
   run("CONFIG SET save ''");
   connect().run("SHUTDOWN NOW");
-  EXPECT_EQ(file_names(), Arguments{});
+  EXPECT_EQ(file_names(), Strings{});
   connect().run("SHUTDOWN SAVE");
-  EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  EXPECT_EQ(file_names(), Strings{"dump.rdb"});
 }
 
 TEST_F(SavingTest, LoadingServerRefusesDataCommandsAndNeverSaves) {
@@ -170,7 +170,7 @@ TEST_F(SavingTest, LoadingServerRefusesDataCommandsAndNeverSaves) {
   run("CONFIG SET save ''");
   run("FLUSHALL");
   bool is_ready = false;
-  services().persistence.load_at_start([&] { is_ready = true; });
+  engine_.load([&] { is_ready = true; });
   work(500);
   EXPECT_EQ(connect().run("GET a"), error(errors::kLoadingData));
   EXPECT_EQ(info("loading"), "1");
@@ -252,7 +252,7 @@ TEST_F(SavingTest, ShutdownWithoutASaveDoesNotUndoAFlush) {
     run("SET new 1");
     connect().run("SHUTDOWN NOSAVE");
     EXPECT_EQ(restart().run("DBSIZE"), ":0");
-    EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+    EXPECT_EQ(file_names(), Strings{"dump.rdb"});
   }
 }
 

@@ -15,7 +15,7 @@ class SnapshotTest : public DiskTest {
  protected:
   void fill_strings(Bytes prefix, int count, size_t size = 8) {
     for (int first = 0; first < count; first += 500) {
-      Arguments words = {"MSET"};
+      Strings words = {"MSET"};
       for (int index = first; index < std::min(count, first + 500); ++index) {
         words.insert(words.end(), {fmt::format("{}{}", prefix, index), fmt::format("{:.<{}}", index, size)});
       }
@@ -24,9 +24,9 @@ class SnapshotTest : public DiskTest {
   }
 
   // Returns the names of the fields.
-  Arguments fill_large_hash(const std::string& key) {
-    Arguments names;
-    Arguments words = {"HSET", key};
+  Strings fill_large_hash(const std::string& key) {
+    Strings names;
+    Strings words = {"HSET", key};
     for (int index = 0; index < 10'000; ++index) {
       words.insert(words.end(), {names.emplace_back(std::to_string(index)), "the value of a field"});
     }
@@ -49,8 +49,8 @@ TEST_P(SeededSnapshotTest, FileEqualsTheDataAtItsStartUnderRandomWrites) {
     // One in four takes the way of a script.
     writer.client.set(Client::kUnderPersistence, has_pass() && random.below(4) != 0);
     const uint64_t draw = random.below(600);
-    writer.run_words(draw == 0  ? Arguments{"FLUSHDB"}
-                     : draw < 6 ? Arguments{"SWAPDB", std::to_string(draw % 3), std::to_string(random.below(3))}
+    writer.run_words(draw == 0  ? Strings{"FLUSHDB"}
+                     : draw < 6 ? Strings{"SWAPDB", std::to_string(draw % 3), std::to_string(random.below(3))}
                                 : random_write(random, Dialect::kFieldExpiry, 5));
   };
 
@@ -81,7 +81,7 @@ TEST_F(SnapshotTest, EachKeyIsSavedOnceWhileSegmentsSplitAndMerge) {
   work(500);
   fill_strings("new", 20'000);
   work(2000);
-  Arguments deletion = {"DEL"};
+  Strings deletion = {"DEL"};
   for (int index = 0; index < 20'000; ++index) deletion.push_back(fmt::format("new{}", index));
   EXPECT_EQ(run_words(deletion), ":20000");
   ASSERT_TRUE(has_pass());
@@ -126,8 +126,8 @@ TEST_F(SnapshotTest, LargeStringIsSavedWithTheDeadlineThatItHad) {
 }
 
 TEST_F(SnapshotTest, FieldsThatFallDueWhileTheirHashIsSavedStayInTheFile) {
-  const Arguments names = fill_large_hash("large");
-  Arguments expire = {"HPEXPIRE", "large", "10", "FIELDS", std::to_string(names.size())};
+  const Strings names = fill_large_hash("large");
+  Strings expire = {"HPEXPIRE", "large", "10", "FIELDS", std::to_string(names.size())};
   expire.insert(expire.end(), names.begin(), names.end());
   run_words(expire);
   run("BGSAVE");
@@ -171,7 +171,7 @@ TEST_F(SnapshotTest, EvictedKeysAreStillSaved) {
 
 TEST_F(SnapshotTest, CompactionDuringASaveLosesNothing) {
   fill_strings("key", 10'000, 200);
-  Arguments deletion = {"DEL"};
+  Strings deletion = {"DEL"};
   for (int index = 0; index < 10'000; ++index) {
     if (index % 4 != 0) deletion.push_back(fmt::format("key{}", index));
   }
@@ -215,7 +215,7 @@ TEST_F(SnapshotTest, CancelKeepsTheEarlierFileAndTheNextSaveIsWhole) {
   EXPECT_EQ(info("rdb_bgsave_in_progress"), "0");
   finish_saving();
   EXPECT_EQ(info("rdb_last_bgsave_status"), "ok");
-  EXPECT_EQ(file_names(), Arguments{"dump.rdb"});
+  EXPECT_EQ(file_names(), Strings{"dump.rdb"});
   EXPECT_EQ(folder_.read("dump.rdb"), earlier);
 
   run("BGSAVE");

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "septet/commands/info/info.h"
+#include "septet/dispatch/services.h"
+#include "septet/stats/info_text.h"
 
-// The fields that the commands layer gives to each section of INFO.
+// The fields of each section of INFO. They keep Redis's order, since redis-cli takes the first match of a name.
+// None takes time in proportion to the keyspace.
 namespace septet::info_sections {
 
 // info_process.cpp
@@ -19,6 +21,9 @@ void latency_stats(InfoText& info, Services& services);
 
 // info_persistence.cpp
 void persistence(InfoText& info, Services& services);
+
+// info_replication.cpp
+void replication(InfoText& info, Services& services);
 
 // info_data.cpp
 void memory(InfoText& info, Services& services);

@@ -3,19 +3,30 @@
 #include <deque>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "septet/base/budget.h"
 #include "septet/memory/buffer.h"
-#include "septet/persistence/snapshot/stream_position.h"
+#include "septet/persistence/snapshot/function_storage.h"
 
 namespace septet {
 
 class Keyspace;
 class SnapshotPass;
 struct Settings;
+
+// Names and values for the head of an RDB.
+using AuxFields = std::vector<std::pair<std::string, std::string>>;
+
+// Describes the moment that a snapshot shows, as replication does with its id and offset.
+class SnapshotAnnotator {
+ public:
+  virtual void annotate(AuxFields& fields) const = 0;
+
+ protected:
+  ~SnapshotAnnotator() = default;
+};
 
 // Where the RDB of one pass goes. Its functions may be called in the middle of a command, so they must not
 // call back into Snapshots or change the keyspace.
@@ -35,7 +46,7 @@ class SnapshotTarget {
   virtual void end() = 0;
 
   // Auxiliary fields for the RDB's head, read just after begin().
-  std::vector<std::pair<std::string, std::string>> aux_fields;
+  AuxFields aux_fields;
 
  protected:
   ~SnapshotTarget() = default;
@@ -48,8 +59,13 @@ void write_keyless_snapshot(SnapshotTarget& target, const std::vector<std::strin
 class Snapshots {
  public:
   // `on_change` is called when a pass begins or ends, and when it is no longer full.
-  Snapshots(Keyspace& keyspace, const Settings& settings, std::function<void()> on_change);
+  Snapshots(Keyspace& keyspace, const Settings& settings, const FunctionStorage& functions,
+            std::function<void()> on_change);
   ~Snapshots();
+
+  // It is asked at the start of each pass, until it is removed.
+  void add_annotator(const SnapshotAnnotator& annotator) { annotators_.push_back(&annotator); }
+  void remove_annotator(const SnapshotAnnotator& annotator) { std::erase(annotators_, &annotator); }
 
   // Begins at once if no pass is running. The target lasts until its end(), or until cancel().
   void request(SnapshotTarget& target);
@@ -81,10 +97,8 @@ class Snapshots {
   size_t held_bytes() const;
   void report_target_bytes(size_t before, size_t now) { target_bytes_ += now - before; }
 
-  // Gives the code of each library of functions at the start of a pass.
-  std::function<std::vector<std::string>()> list_functions;
-  // Likewise the point in the replication stream, if the data has one.
-  std::function<std::optional<StreamPosition>()> find_position;
+  // The code of each library of functions.
+  std::vector<std::string> list_libraries() const { return functions_.list_libraries(); }
 
  private:
   void begin_next();
@@ -93,7 +107,9 @@ class Snapshots {
 
   Keyspace& keyspace_;
   const Settings& settings_;
+  const FunctionStorage& functions_;
   std::function<void()> on_change_;
+  std::vector<const SnapshotAnnotator*> annotators_;
   std::unique_ptr<SnapshotPass> pass_;
   std::deque<SnapshotTarget*> queue_;
   bool is_awaited_ = false;
