@@ -114,9 +114,9 @@ void Pipeline::note_keys(const CommandEntry& command, std::span<Word> words) {
 [[gnu::flatten]] void Pipeline::prefetch(const Database& db) {
   const std::span<Hint> hints = std::span(hints_).first(hint_count_);
   // Each pass is a tight loop, so that the processor has many page walks in flight.
-  for (const Hint& hint : hints) db.tables().keys.prefetch(hint.key_hash);
+  for (const Hint& hint : hints) db.prefetch_key(hint.key_hash);
   for (Hint& hint : hints) {
-    hint.object = db.tables().keys.guess(hint.key_hash);
+    hint.object = db.guess_object(hint.key_hash);
     if (hint.object == nullptr) continue;
     prefetch_line(hint.object);
     prefetch_line(reinterpret_cast<const char*>(hint.object) + memory::kCacheLine);

@@ -64,7 +64,7 @@ bool Persistence::adds_to_snapshot(Database& db, const CommandEntry& command, Wo
   if ((flags & kDenyOom) != 0 && parts_.evictor.may_evict()) return true;
   bool adds = false;
   for_each_key(command, words, [&](size_t index, uint16_t use) {
-    const ValkeyObject* object = (use & kKeyRO) == 0 ? db.tables().keys.get(key_of(words[index])) : nullptr;
+    const ValkeyObject* object = (use & kKeyRO) == 0 ? db.find_stored(key_of(words[index])) : nullptr;
     adds |= object != nullptr && (parts_.keyspace.is_unsaved(*object) || object->is_frozen());
   });
   return adds;

@@ -77,4 +77,14 @@ void Database::prefetch_large_value(const ValkeyObject& object) {
   }
 }
 
+DatabaseStats Database::stats() const {
+  const size_t deadlines = tables_.deadlines.size();
+  return {.keys = size(),
+          .keys_with_deadlines = deadlines,
+          .mean_deadline = deadlines == 0 ? 0 : static_cast<Millis>(tables_.deadline_sum / deadlines),
+          .hashes_with_deadlines = tables_.hashes.size(),
+          .deadline_index_bytes = tables_.deadlines.bytes(),
+          .table = tables_.keys.stats()};
+}
+
 }  // namespace septet

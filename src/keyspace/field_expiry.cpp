@@ -33,23 +33,24 @@ void Database::expire_few_fields(const Key& written) {
 Millis Database::expire_due_fields(Budget& budget) {
   if (tables_.hashes.size() == 0) return kNever;
   const int64_t start = monotonic_nanos();
-  const uint64_t before = field_stats_.expired_in_background;
+  size_t expired = 0;
   const bool is_sorted = common_.options.field_expiry_mode == FieldExpiryMode::kSort;
-  const Millis next = is_sorted ? take_due_fields(budget) : search_due_fields(budget);
-  if (field_stats_.expired_in_background != before) common_.stats.field_slices.add(monotonic_nanos() - start);
+  const Millis next = is_sorted ? take_due_fields(budget, expired) : search_due_fields(budget, expired);
+  field_stats_.expired_in_background += expired;
+  if (expired != 0) common_.stats.field_slices.add(monotonic_nanos() - start);
   return next;
 }
 
-Millis Database::take_due_fields(Budget& budget) {
+Millis Database::take_due_fields(Budget& budget, size_t& expired) {
   while (ValkeyObject* hash = tables_.hashes.front()) {
     const Millis earliest = HashView(*hash).earliest_deadline();
     if (earliest >= now() || budget.is_spent()) return earliest;
-    field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
+    expired += expire_fields_of(hash, SIZE_MAX, budget);
   }
   return kNever;
 }
 
-Millis Database::search_due_fields(Budget& budget) {
+Millis Database::search_due_fields(Budget& budget, size_t& expired) {
   ExpiringHashes::Search& search = tables_.hashes.search();
   const auto next_work = [&] { return std::max(search.earliest, search.rests_until); };
   std::vector<ValkeyObject*> due;
@@ -64,7 +65,7 @@ Millis Database::search_due_fields(Budget& budget) {
     });
     for (ValkeyObject* hash : due) {
       fruitless = 0;
-      field_stats_.expired_in_background += expire_fields_of(hash, SIZE_MAX, budget);
+      expired += expire_fields_of(hash, SIZE_MAX, budget);
       if (budget.is_spent()) return next_work();  // the cursor stays, so work resumes inside these hashes
     }
     search.cursor = next;

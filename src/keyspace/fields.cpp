@@ -34,7 +34,7 @@ void FieldWriter::expiring(Bytes key, Bytes name) {
 }
 
 void FieldWriter::announce_expiries() {
-  WriteHandle::changed({event_class_of(type_), type_ == Type::kHash ? "hexpired" : "exhexpired", true},
+  WriteHandle::changed({value_type(type_).events, type_ == Type::kHash ? "hexpired" : "exhexpired", true},
                        std::exchange(unannounced_, 0));
 }
 

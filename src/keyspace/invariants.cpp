@@ -28,10 +28,8 @@ void KeyTables::check_invariants(FieldExpiryMode mode) const {
   __int128_t sum = 0;
   size_t bytes = 0;
   keys.for_each([&](const ValkeyObject* object) {
-    object->check_invariants();
-    const bool may_be_empty = object->type() == Type::kString || object->type() == Type::kStream;
-    const size_t size = object->is_structure() ? object->structure().size() : object->payload().size();
-    SEPTET_CHECK(may_be_empty || size > 0, "an empty collection has kept its key");
+    check_value(*object);
+    SEPTET_CHECK(!is_deleted_as_empty(*object), "an empty collection has kept its key");
     bytes += object->total_bytes();
     if (earliest_field_deadline(*object) != kNoDeadline) expiring_hashes.push_back(object);
     if (!object->has_deadline()) return;
@@ -50,7 +48,8 @@ void Keyspace::check_invariants() const {
   const auto check_tables = [&](const KeyTables& tables) {
     tables.check_invariants(common_.options.field_expiry_mode);
     const bool is_to_save = tables.saved_as >= 0;
-    SEPTET_CHECK(!is_to_save || tables_to_save(tables.saved_as) == &tables, "a snapshot has lost track of a database");
+    SEPTET_CHECK(!is_to_save || tables_to_save_[tables.saved_as].tables == &tables,
+                 "a snapshot has lost track of a database");
     tables.keys.for_each([&](const ValkeyObject* object) {
       if (object->snapshot_mark() == common_.snapshot_mark) return;
       SEPTET_CHECK(is_to_save, "an object is unsaved where no snapshot will look");

@@ -4,16 +4,6 @@
 #include "septet/values/hash.h"
 
 namespace septet {
-namespace {
-
-bool is_empty_collection(const ValkeyObject& object) {
-  if (object.type() == Type::kString) return false;
-  if (!object.is_structure()) return object.payload().empty();
-  // A stream outlives its entries: it still has its last ID and its groups.
-  return object.type() != Type::kStream && object.structure().size() == 0;
-}
-
-}  // namespace
 
 WriteHandle::WriteHandle(Database& db, const Key& key, ValkeyObject* object, Listing listing)
     : ObjectEditor(key.name, object), db_(db), key_(key), is_key_known_(object != nullptr) {
@@ -29,7 +19,7 @@ WriteHandle::~WriteHandle() {
   if (kHasDebugChecks) check_closing();
   db_.tables_.object_bytes -= bytes_at_start_;
   if (!exists()) return;
-  if (!is_empty_collection(*object_)) {
+  if (!is_deleted_as_empty(*object_)) {
     db_.tables_.object_bytes += object_->total_bytes();
     if (earliest_field_deadline(*object_) != listed_under_) list_hash();
     return;
@@ -102,7 +92,7 @@ OwnedObject WriteHandle::take() {
 }
 
 void WriteHandle::store(OwnedObject source, Event event, uint64_t count) {
-  if (is_empty_collection(*source)) {
+  if (is_deleted_as_empty(*source)) {
     if (exists()) remove();
     return;
   }

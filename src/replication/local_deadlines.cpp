@@ -26,7 +26,7 @@ void LocalDeadlines::note(Database& db, const Key& key) {
     by_deadline_.erase({old->second, &old->first});
     by_key_.erase(old);
   }
-  const Millis deadline = first_deadline_of(db.tables().keys.get(key));
+  const Millis deadline = first_deadline_of(db.find_stored(key));
   if (deadline != kNoDeadline) by_deadline_.emplace(deadline, &by_key_.emplace(std::move(name), deadline).first->first);
 }
 
@@ -40,7 +40,7 @@ Millis LocalDeadlines::expire_due(Budget& budget) {
     by_deadline_.erase(by_deadline_.begin());
     by_key_.erase(name);
     const Key key(name.second);
-    const ValkeyObject* object = db.tables().keys.get(key);
+    const ValkeyObject* object = db.find_stored(key);
     // With another deadline, it is the primary's again.
     if (first_deadline_of(object) != deadline) continue;
     // A write expires what is due even here.

@@ -59,7 +59,7 @@ void Watches::replacing(Database& db, const Database* incoming) {
 }
 
 bool Watches::is_live(const Database& db, const Key& key) const {
-  const ValkeyObject* object = db.tables().keys.get(key);
+  const ValkeyObject* object = db.find_stored(key);
   return object != nullptr && !object->is_due(clock_.now());
 }
 

@@ -10,6 +10,7 @@
 #include "septet/values/hash.h"
 #include "septet/values/list.h"
 #include "septet/values/packed_integer.h"
+#include "septet/values/payload_checks.h"
 #include "septet/values/score_tree_node.h"
 #include "septet/values/set.h"
 #include "septet/values/sorted_set.h"
@@ -63,52 +64,26 @@ size_t check_score_branch(const ScoreTree::Branch& branch, int height, const Sco
   return nodes;
 }
 
-bool may_have_encoding(Type type, Encoding encoding) {
-  switch (encoding) {
-    case Encoding::kRaw:
-    case Encoding::kInteger:
-      return type == Type::kString;
-    case Encoding::kPacked:
-      return type != Type::kString && type != Type::kStream;
-    case Encoding::kPackedIntegers:
-      return type == Type::kSet;
-    case Encoding::kPackedExpiring:
-      return HashView::is_hash(type);
-    case Encoding::kStructure:
-      return type != Type::kString;
-  }
-  return false;
-}
-
-void check_payload(const ValkeyObject& object) {
-  const Bytes payload = object.payload();
-  switch (object.type()) {
-    case Type::kString:
-      if (object.encoding() != Encoding::kInteger) return;
-      SEPTET_CHECK(!payload.empty() && packed_integer::size(packed_integer::read(payload)) == payload.size(),
-                   "an integer is not in its shortest form");
-      return;
-    case Type::kList:
-      if (!payload.empty()) check_list_run(ListView(object).packed());
-      return;
-    case Type::kSet:
-      return SetView(object).check_packed();
-    case Type::kSortedSet:
-      return SortedSetView(object).check_packed();
-    case Type::kHash:
-    case Type::kExHash:
-      return HashView(object).check_packed();
-    case Type::kStream:
-      return;
-  }
-}
-
 }  // namespace
+
+void check_string(const ValkeyObject& object) {
+  if (object.encoding() != Encoding::kInteger) return;
+  const Bytes payload = object.payload();
+  SEPTET_CHECK(!payload.empty() && packed_integer::size(packed_integer::read(payload)) == payload.size(),
+               "an integer is not in its shortest form");
+}
+
+void check_packed_list(const ValkeyObject& object) {
+  if (!object.payload().empty()) check_list_run(ListView(object).packed());
+}
+
+void check_packed_set(const ValkeyObject& object) { SetView(object).check_packed(); }
+void check_packed_sorted_set(const ValkeyObject& object) { SortedSetView(object).check_packed(); }
+void check_packed_hash(const ValkeyObject& object) { HashView(object).check_packed(); }
 
 void ValkeyObject::check_invariants() const {
   SEPTET_CHECK(refcount_ > 0, "an object has been freed");
   SEPTET_CHECK(has_deadline_slot() || !has_deadline(), "an object has no room for its deadline");
-  SEPTET_CHECK(may_have_encoding(type(), encoding()), "an object's encoding is not one of its type");
   const char* end = reinterpret_cast<const char*>(this) + allocation_size();
   if (is_structure()) {
     SEPTET_CHECK(!is_embedded() && refcount_ == 1, "a structure is embedded or shared");
@@ -118,7 +93,6 @@ void ValkeyObject::check_invariants() const {
   SEPTET_CHECK((is_embedded() ? payload().end() : value_area() + sizeof(External)) <= end,
                "a value passes the end of its object");
   SEPTET_CHECK(is_embedded() || payload().size() <= value_bytes(), "a payload passes the end of its allocation");
-  check_payload(*this);
 }
 
 void ChunkedList::check_invariants() const {

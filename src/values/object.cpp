@@ -51,31 +51,4 @@ bool ValkeyObject::holds_sparse_slab() const {
   return memory::should_move(external.data, external.capacity);
 }
 
-Bytes type_name(Type type) {
-  constexpr std::array<Bytes, 7> kNames = {"string", "list", "set", "zset", "hash", "tairhash-", "stream"};
-  return kNames[static_cast<size_t>(type)];
-}
-
-Bytes encoding_name(const ValkeyObject& object) {
-  constexpr size_t kLongestEmbstr = 44;
-  if (object.type() == Type::kExHash) return "raw";  // as for any module's type
-  if (object.type() == Type::kStream) return "stream";
-  switch (object.encoding()) {
-    case Encoding::kRaw:
-      return object.payload().size() <= kLongestEmbstr ? "embstr" : "raw";
-    case Encoding::kInteger:
-      return "int";
-    case Encoding::kPacked:
-      return "listpack";
-    case Encoding::kPackedIntegers:
-      return "intset";
-    case Encoding::kPackedExpiring:
-      return "listpackex";
-    case Encoding::kStructure:
-      break;
-  }
-  if (object.type() == Type::kList) return "quicklist";
-  return object.type() == Type::kSortedSet ? "skiplist" : "hashtable";
-}
-
 }  // namespace septet

@@ -9,7 +9,7 @@
 #include "fuzz/target.h"
 #include "septet/base/words.h"
 #include "septet/persistence/rdb/crc64.h"
-#include "septet/persistence/rdb/dump_payload.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 #include "septet/persistence/snapshot/rdb_loader.h"
 
 namespace septet::fuzz {

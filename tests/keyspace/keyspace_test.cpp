@@ -30,8 +30,7 @@ class KeyspaceTest : public testing::Test {
   std::map<std::string, std::string> contents() const {
     keyspace_.check_invariants();
     std::map<std::string, std::string> found;
-    db_.tables().keys.for_each(
-        [&](const ValkeyObject* object) { found.emplace(object->key(), StringView(*object).bytes()); });
+    db_.for_each_stored([&](const ValkeyObject* object) { found.emplace(object->key(), StringView(*object).bytes()); });
     return found;
   }
 
@@ -68,7 +67,7 @@ TEST_F(KeyspaceTest, DeletingEveryKeyGivesAllMemoryBack) {
   const size_t before = memory::usage().data_bytes();
   for (int i = 0; i < 50'000; ++i) set(std::to_string(i), "value", clock_.now() + 1000 + i % 977);
   for (int i = 0; i < 50'000; ++i) remove(std::to_string(i));
-  EXPECT_EQ(db_.tables().keys.stats().segments, 0U);
+  EXPECT_EQ(db_.stats().table.segments, 0U);
   EXPECT_EQ(memory::usage().data_bytes(), before);
 }
 
@@ -112,7 +111,7 @@ TEST_F(KeyspaceTest, SnapshotGetsEachOldKeyOnceBeforeItChanges) {
   set("a", "a3 ");
   set("d", "d1 ");
   remove("b");
-  db_.tables().keys.for_each([&](ValkeyObject* object) {
+  db_.for_each_stored([&](ValkeyObject* object) {
     if (keyspace_.is_unsaved(*object)) recorder.save(0, *object);
   });
   keyspace_.end_snapshot();

@@ -43,7 +43,7 @@ class WriteChecksDeathTest : public testing::Test {
     key.changed("made");
   }
 
-  ValkeyObject& object(Bytes name) { return *db_.tables().keys.get(name); }
+  ValkeyObject& object(Bytes name) { return *db_.find_stored(name); }
 
   FakeClock clock_;
   KeyspaceOptions options_;

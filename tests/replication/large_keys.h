@@ -7,7 +7,7 @@
 
 #include "replication/fixture.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb/rdb_large_value_writer.h"
+#include "septet/persistence/snapshot/rdb_large_value_writer.h"
 #include "support/request_drawer.h"
 
 namespace septet {
@@ -33,7 +33,7 @@ class LargeKeys final : public RequestDrawer {
   void find_unsaved(Keyspace& saver) {
     unsaved_.clear();
     for (const auto& row : payloads_) {
-      const ValkeyObject* object = saver.database(0).tables().keys.get(Key(row.first));
+      const ValkeyObject* object = saver.database(0).find_stored(Key(row.first));
       if (object == nullptr || !RdbLargeValueWriter::is_large(*object)) continue;
       if (saver.is_unsaved(*object) || object->is_frozen()) unsaved_.insert(row.first);
     }

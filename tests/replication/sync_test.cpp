@@ -1,8 +1,8 @@
 // Getting a replica in step, and keeping it so.
 
 #include "replication/fixture.h"
-#include "septet/persistence/rdb/dump_payload.h"
 #include "septet/persistence/rdb/rdb_writer.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 
 namespace septet {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "replication/large_keys.h"
 #include "septet/keyspace/evictor.h"
-#include "septet/persistence/rdb/rdb_value_writer.h"
+#include "septet/types/value_types.h"
 
 namespace septet {
 namespace {
@@ -132,11 +132,12 @@ class WritesDuringSnapshotTest : public ReplicationTest, KeyspaceObserver {
 
   // All of a key, read without a trace. Empty if it is missing.
   std::string state_of(const std::string& name) {
-    const ValkeyObject* object = saved_keyspace().database(0).tables().keys.get(Key(name));
+    const ValkeyObject* object = saved_keyspace().database(0).find_stored(Key(name));
     if (object == nullptr) return "";
     RdbWriter out(false);
     out.fixed(object->deadline());
-    write_rdb_value(out, *object);
+    const RdbCodec& codec = *value_type(object->type()).rdb;
+    codec.write(out, *object, codec.form_of(*object));
     return std::string(out.buffer().view());
   }
 

@@ -8,6 +8,7 @@
 
 #include "septet/base/random.h"
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 #include "septet/values/frozen_value.h"
 #include "septet/values/object_editor.h"
 #include "septet/values/packing_limits.h"
@@ -102,7 +103,7 @@ class FrozenModelTest : public testing::TestWithParam<int> {
 
   void check_live() {
     if (!builder_.exists()) return;
-    builder_.object().check_invariants();
+    check_value(builder_.object());
     EXPECT_TRUE(live() == model_);
   }
 

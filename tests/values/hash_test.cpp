@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 
 namespace septet {
 namespace {
@@ -19,7 +20,7 @@ void record_field(FieldModel& model, const Field& field) {
 }
 
 void expect_same_fields(HashView hash, const FieldModel& model) {
-  hash.object().check_invariants();
+  check_value(hash.object());
   FieldModel listed;
   hash.for_each([&](const Field& field) { record_field(listed, field); });
   ASSERT_EQ(listed, model);
@@ -86,7 +87,7 @@ void HashValueTest::run_random_steps(uint64_t seed, uint64_t names, int steps) {
     ASSERT_EQ(hash_.view().size(), model.size());
     ASSERT_EQ(hash_.view().find(key).has_value(), model.contains(name));
     if (names < 100 || step % 50 == 0) {
-      if (step % 10 == 0) builder_.object().check_invariants();
+      if (step % 10 == 0) check_value(builder_.object());
       ASSERT_EQ(hash_.view().earliest_deadline(), earliest_in(model));
     }
     if (step % 500 == 0) expect_same_fields(hash_.view(), model);

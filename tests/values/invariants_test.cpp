@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "septet/types/value_types.h"
 #include "septet/values/hash.h"
 #include "septet/values/list.h"
 #include "septet/values/set.h"
@@ -33,7 +34,7 @@ TEST(InvariantsDeathTest, DamagedPayloadIsFound) {
   for (const Case& each : kCases) {
     ObjectBuilder builder;
     builder.assign(each.type, each.encoding, each.payload);
-    EXPECT_DEATH(builder.object().check_invariants(), each.fault);
+    EXPECT_DEATH(check_value(builder.object()), each.fault);
   }
 }
 
@@ -41,7 +42,7 @@ TEST(InvariantsDeathTest, BrokenLinkOfAListIsFound) {
   ObjectBuilder builder(Type::kList);
   for (int i = 0; i < 5; ++i) List(builder, {.list_size = 1}).push(ListEnd::kRight, "x");
   ListView(builder.object()).chunks().first_chunk()->next->next->previous = nullptr;
-  EXPECT_DEATH(builder.object().check_invariants(), "the links of a list disagree");
+  EXPECT_DEATH(check_value(builder.object()), "the links of a list disagree");
 }
 
 TEST(InvariantsDeathTest, ScoreThatChangedInTheTreeIsFound) {

@@ -8,6 +8,7 @@
 
 #include "septet/base/random.h"
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 
 namespace septet {
 namespace {
@@ -121,7 +122,7 @@ class ListModelTest : public ListValueTest, public testing::WithParamInterface<i
   }
 
   void check_everything() {
-    builder_.object().check_invariants();
+    check_value(builder_.object());
     ASSERT_EQ(elements_of(view()), model_);
     const size_t on_heap = builder_.object().is_structure() ? sizeof(ChunkedList) : 0;
     ASSERT_EQ(total_bytes(), memory::usage().data_bytes() - bytes_at_start_ + on_heap);

@@ -6,6 +6,7 @@
 
 #include "septet/base/random.h"
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 #include "septet/values/string.h"
 
 namespace septet {

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 
 namespace septet {
 namespace {
@@ -16,7 +17,7 @@ class SetValueTest : public testing::Test {
   using Members = std::multiset<std::string>;
 
   static Members members_of(SetView view) {
-    view.object().check_invariants();
+    check_value(view.object());
     Members listed;
     Members scanned;
     view.for_each([&](Bytes member) { listed.emplace(member); });
@@ -60,7 +61,7 @@ TEST_F(SetValueTest, MatchesAModelInEveryForm) {
         model.erase(member);
       }
       encodings.insert(encoding());
-      if (step % 50 == 0) builder_.object().check_invariants();
+      if (step % 50 == 0) check_value(builder_.object());
     }
     ASSERT_EQ(members_of(set_.view()), model);
     for (const std::string& member : model) ASSERT_TRUE(remove(member));

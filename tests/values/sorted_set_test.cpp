@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "septet/memory/allocator.h"
+#include "septet/types/value_types.h"
 
 namespace septet {
 namespace {
@@ -87,7 +88,7 @@ class SortedSetValueTest : public testing::Test {
       check_scores({random_score(random), random.below(2) == 0}, {random_score(random), random.below(2) == 0});
     }
     ASSERT_EQ(set_.view().size(), model_.size());
-    if (choice == 0) builder_.object().check_invariants();
+    if (choice == 0) check_value(builder_.object());
   }
 
   void reset() {
@@ -164,7 +165,7 @@ TEST_F(SortedSetValueTest, LargeSetIsCountedCompactedClonedAndFreedInSteps) {
     cursor = builder_.structure().compact(cursor, budget);
   } while (cursor != 0);
   EXPECT_LT(memory::usage().slab_bytes, sparse * 2 / 3);
-  builder_.object().check_invariants();
+  check_value(builder_.object());
   for (size_t rank = 0; rank < entries.size(); ++rank) {
     ASSERT_EQ(set_.view().standing(Key(entries[rank].second))->rank, rank);
   }

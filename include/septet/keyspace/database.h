@@ -15,6 +15,16 @@ struct FieldExpiryStats {
   uint64_t expired_by_writes = 0;  // to other fields
 };
 
+// How much a database holds, expired keys included.
+struct DatabaseStats {
+  size_t keys = 0;
+  size_t keys_with_deadlines = 0;
+  Millis mean_deadline = 0;  // of those keys
+  size_t hashes_with_deadlines = 0;
+  size_t deadline_index_bytes = 0;
+  table::TableStats table;
+};
+
 // One numbered database. A key that is due is never found: the lookup deletes it, or hides it while
 // deletion is suspended. What a lookup returns lasts until that key is next written.
 class Database {
@@ -31,7 +41,9 @@ class Database {
   Random& random() const { return common_.random; }
   // Counts keys that are due but not yet freed.
   size_t size() const { return tables_.keys.size(); }
-  const KeyTables& tables() const { return tables_; }
+  DatabaseStats stats() const;
+  // Whether a field of a Type::kHash has a deadline, which takes a newer RDB version.
+  bool has_plain_field_deadlines() const { return tables_.hashes.has_plain_hash(); }
 
   // A read: counts as a use of the key, and as a hit or a miss.
   const ValkeyObject* find(const Key& key) {
@@ -43,6 +55,23 @@ class Database {
   const ValkeyObject* inspect(const Key& key) { return count_lookup(key); }
   // Leaves no trace.
   const ValkeyObject* peek(const Key& key) { return lookup(key); }
+
+  // These three give objects as they are stored, expired or not, and leave no trace.
+  ValkeyObject* find_stored(const Key& key) const { return tables_.keys.get(key); }
+  template <typename Visit>
+  void for_each_stored(Visit visit) const {
+    tables_.keys.for_each(visit);
+  }
+  // One step of a scan from cursor 0 to cursor 0. See BlockTable::scan.
+  template <typename Visit>
+  uint64_t scan_stored(uint64_t cursor, Visit visit) const {
+    return tables_.keys.scan(cursor, [&](KeyTable::Slot slot) { visit(slot.get()); });
+  }
+
+  // Fetches the block of the key with this hash.
+  void prefetch_key(uint64_t hash) const { tables_.keys.prefetch(hash); }
+  // The object that the key probably has, or null, from its block alone. It is only good for prefetching.
+  const ValkeyObject* guess_object(uint64_t hash) const { return tables_.keys.guess(hash); }
 
   // Refuses a key of another type.
   template <typename T>
@@ -91,9 +120,13 @@ class Database {
 
  private:
   friend WriteHandle;
+  friend class Compactor;
+  friend class Evictor;
   friend class FieldReader;
   friend class FieldWriter;
   friend class Keyspace;
+
+  const KeyTables& tables() const { return tables_; }
 
   ValkeyObject* lookup(const Key& key) {
     ValkeyObject* object = tables_.keys.get(key);
@@ -122,8 +155,9 @@ class Database {
     return lookup_to_write(key);
   }
   void expire_few_fields(const Key& written);
-  Millis take_due_fields(Budget& budget);
-  Millis search_due_fields(Budget& budget);
+  // These two add to `expired`, and return when there is more to do.
+  Millis take_due_fields(Budget& budget, size_t& expired);
+  Millis search_due_fields(Budget& budget, size_t& expired);
   size_t expire_fields_of(ValkeyObject* hash, size_t most, Budget& budget);
 
   KeyTables tables_;

@@ -58,7 +58,7 @@ class FieldWriter final : public WriteHandle {
 
   void changed(Bytes event, uint64_t count = 1) {
     if (unannounced_ != 0) announce_expiries();
-    WriteHandle::changed({event_class_of(type_), event}, count);
+    WriteHandle::changed({value_type(type_).events, event}, count);
   }
 
  private:

@@ -76,8 +76,13 @@ class Keyspace {
   bool is_unsaved(const ValkeyObject& object) const { return common_.is_unsaved(object); }
   void mark_saved(ValkeyObject& object) { common_.mark_saved(object); }
   size_t unsaved_count() const { return common_.unsaved_count; }
-  // The tables that a database had at the start, whatever SWAPDB or FLUSHDB did since, until finish_saving().
-  const KeyTables* tables_to_save(size_t index) const { return tables_to_save_[index].tables; }
+  // These two are about the table that a database had at the start, whatever SWAPDB or FLUSHDB did since, until
+  // finish_saving(). The scan is as Database::scan_stored.
+  bool has_keys_to_save(size_t index) const { return !tables_to_save_[index].tables->keys.empty(); }
+  template <typename Visit>
+  uint64_t scan_to_save(size_t index, uint64_t cursor, Visit visit) const {
+    return tables_to_save_[index].tables->keys.scan(cursor, [&](KeyTable::Slot slot) { visit(slot.get()); });
+  }
   void finish_saving(size_t index);
   // The memory of the flushed tables that are yet to be saved.
   size_t flushed_bytes() const { return flushed_bytes_; }

@@ -89,7 +89,7 @@ class Writer : public WriteHandle {
   T& operator*() { return value_; }
 
   using WriteHandle::changed;
-  void changed(Bytes event, uint64_t count = 1) { changed({event_class_of(T::kType), event}, count); }
+  void changed(Bytes event, uint64_t count = 1) { changed({value_type(T::kType).events, event}, count); }
 
  private:
   T value_;

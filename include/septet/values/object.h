@@ -12,7 +12,9 @@
 
 namespace septet {
 
-enum class Type : uint8_t { kString, kList, kSet, kSortedSet, kHash, kExHash, kStream };
+// Each has a row in types/value_types.h.
+enum class Type : uint8_t { kString, kList, kSet, kSortedSet, kHash, kExHash, kStream, kAfterLast };
+constexpr size_t kTypeCount = static_cast<size_t>(Type::kAfterLast);
 
 // Every encoding but kStructure is a payload of plain bytes, which can be copied and moved as such.
 enum class Encoding : uint8_t {
@@ -142,10 +144,5 @@ class alignas(8) ValkeyObject {
 };
 
 static_assert(sizeof(ValkeyObject) == 8);
-
-// What TYPE answers.
-Bytes type_name(Type type);
-// What OBJECT ENCODING answers: Redis's name for the nearest form.
-Bytes encoding_name(const ValkeyObject& object);
 
 }  // namespace septet

@@ -75,13 +75,11 @@ void info_sections::memory(InfoText& info, Services& services) {
 
 void info_sections::keyspace(InfoText& info, Services& services) {
   for (size_t index = 0; index < services.keyspace.database_count(); ++index) {
-    const KeyTables& tables = services.keyspace.database(index).tables();
-    if (tables.keys.empty()) continue;
-    const size_t expires = tables.deadlines.size();
-    const Millis mean_ttl =
-        expires == 0 ? 0 : static_cast<Millis>(tables.deadline_sum / expires) - services.clock.now();
-    info.field(fmt::format("db{}", index), fmt::format("keys={},expires={},avg_ttl={},subexpiry={}", tables.keys.size(),
-                                                       expires, std::max<Millis>(mean_ttl, 0), tables.hashes.size()));
+    const DatabaseStats db = services.keyspace.database(index).stats();
+    if (db.keys == 0) continue;
+    const Millis mean_ttl = std::max<Millis>(db.mean_deadline - services.clock.now(), 0);
+    info.field(fmt::format("db{}", index), fmt::format("keys={},expires={},avg_ttl={},subexpiry={}", db.keys,
+                                                       db.keys_with_deadlines, mean_ttl, db.hashes_with_deadlines));
   }
 }
 
@@ -90,15 +88,15 @@ void info_sections::table(InfoText& info, Services& services) {
   size_t deadlines = 0;
   size_t deadline_bytes = 0;
   for (size_t index = 0; index < services.keyspace.database_count(); ++index) {
-    const KeyTables& tables = services.keyspace.database(index).tables();
-    const table::TableStats one = tables.keys.stats();
+    const DatabaseStats db = services.keyspace.database(index).stats();
+    const table::TableStats one = db.table;
     total.elements += one.elements;
     total.segments += one.segments;
     total.blocks += one.blocks;
     total.marked_blocks += one.marked_blocks;
     total.bytes += one.bytes;
-    deadlines += tables.deadlines.size();
-    deadline_bytes += tables.deadlines.bytes();
+    deadlines += db.keys_with_deadlines;
+    deadline_bytes += db.deadline_index_bytes;
   }
   info.field("table_keys", total.elements);
   info.field("table_segments", total.segments);

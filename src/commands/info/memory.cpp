@@ -34,11 +34,11 @@ void memory_stats(Call& call) {
   map.number("startup.allocated", report.startup);
   map.number("clients.normal", report.clients);
   for (size_t index = 0; index < call.server.keyspace.database_count(); ++index) {
-    const KeyTables& tables = call.server.keyspace.database(index).tables();
-    if (tables.keys.empty()) continue;
+    const DatabaseStats db = call.server.keyspace.database(index).stats();
+    if (db.keys == 0) continue;
     MapReply overhead(map.field(fmt::format("db.{}", index)));
-    overhead.number("overhead.hashtable.main", tables.keys.stats().bytes);
-    overhead.number("overhead.hashtable.expires", tables.deadlines.bytes());
+    overhead.number("overhead.hashtable.main", db.table.bytes);
+    overhead.number("overhead.hashtable.expires", db.deadline_index_bytes);
     overhead.end();
   }
   map.number("overhead.total", report.overhead());

@@ -17,9 +17,9 @@ MemoryReport report_memory(Services& services) {
   report.clients = measure_client_buffers(services.clients).total;
   report.allocator = memory::footprint();
   for (size_t index = 0; index < services.keyspace.database_count(); ++index) {
-    const KeyTables& tables = services.keyspace.database(index).tables();
-    report.tables += tables.keys.stats().bytes + tables.deadlines.bytes();
-    report.key_count += tables.keys.size();
+    const DatabaseStats db = services.keyspace.database(index).stats();
+    report.tables += db.table.bytes + db.deadline_index_bytes;
+    report.key_count += db.keys;
   }
   return report;
 }

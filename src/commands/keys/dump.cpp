@@ -6,8 +6,8 @@
 #include "septet/config/config.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb/dump_payload.h"
 #include "septet/persistence/rdb/rdb_format.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 
 namespace septet {
 namespace {

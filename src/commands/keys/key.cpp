@@ -38,7 +38,7 @@ void touch_keys(Call& call) {
 
 void key_type(Call& call) {
   const ValkeyObject* object = call.db.inspect(call.args.next_key());
-  call.reply.simple(object != nullptr ? type_name(object->type()) : "none");
+  call.reply.simple(object != nullptr ? value_type(object->type()).name : "none");
 }
 
 // `source` exists, and is not `target`.

@@ -17,11 +17,10 @@ void list_keys(Call& call) {
     call.reply.bulk(object->key());
     ++count;
   };
-  const KeyTable& table = call.db.tables().keys;
   if (is_literal_glob(pattern)) {
-    offer(table.get(pattern));
+    offer(call.db.find_stored(pattern));
   } else {
-    table.for_each(offer);
+    call.db.for_each_stored(offer);
   }
   call.reply.end_array(start, count);
 }
@@ -32,15 +31,15 @@ void scan_keys(Call& call) {
 
   std::vector<const ValkeyObject*> found;
   const uint64_t cursor = scan_steps(start, options.count, [&](uint64_t at, size_t& seen) {
-    return call.db.tables().keys.scan(at, [&](KeyTable::Slot slot) {
-      prefetch_line(found.emplace_back(slot.get()));
+    return call.db.scan_stored(at, [&](const ValkeyObject* object) {
+      prefetch_line(found.emplace_back(object));
       ++seen;
     });
   });
   std::erase_if(found, [&](const ValkeyObject* object) {
     if (!options.matches(object->key())) return true;
     if (object->is_due(call.now())) return call.db.peek(object->key()) == nullptr;
-    return options.type && !is_word(*options.type, type_name(object->type()));
+    return options.type && !is_word(*options.type, value_type(object->type()).name);
   });
   reply_scan_head(call.reply, cursor, found.size());
   for (const ValkeyObject* object : found) call.reply.bulk(object->key());

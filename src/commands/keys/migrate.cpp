@@ -8,7 +8,7 @@
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
-#include "septet/persistence/rdb/dump_payload.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 
 namespace septet {
 namespace {

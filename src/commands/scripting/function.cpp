@@ -10,9 +10,9 @@
 #include "septet/dispatch/client_modes.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb/dump_payload.h"
 #include "septet/persistence/rdb/rdb_reader.h"
 #include "septet/persistence/rdb/rdb_writer.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 
 namespace septet {
 namespace {

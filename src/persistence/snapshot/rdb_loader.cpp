@@ -167,10 +167,10 @@ void RdbLoader::finish_entry() {
 
 void RdbLoader::insert_arrivals() {
   // In a loop of their own, so that the misses in the address translation overlap too.
-  for (const Arrival& arrival : arrivals_) db_->tables().keys.prefetch(arrival.hash);
+  for (const Arrival& arrival : arrivals_) db_->prefetch_key(arrival.hash);
   for (Arrival& arrival : arrivals_) {
     const Key key(arrival.object->key(), arrival.hash);
-    ValkeyObject* existing = db_->tables().keys.get(key);
+    ValkeyObject* existing = db_->find_stored(key);
     if (existing != nullptr && !options_.replaces_keys) {
       fail(arrival.offset, fmt::format("it has the key {} twice", quote_start(key.name)));
     }

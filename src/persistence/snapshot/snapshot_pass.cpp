@@ -8,7 +8,6 @@
 #include "septet/config/settings.h"
 #include "septet/memory/allocator.h"
 #include "septet/persistence/rdb/crc64.h"
-#include "septet/persistence/rdb/rdb_value_writer.h"
 
 namespace septet {
 namespace {
@@ -23,7 +22,7 @@ bool chunk_has_room(const Buffer& chunk, size_t bytes) {
 
 int rdb_version_for(const Keyspace& keyspace) {
   for (size_t index = 0; index < keyspace.database_count(); ++index) {
-    if (keyspace.database(index).tables().hashes.has_plain_hash()) return rdb::kFieldDeadlinesVersion;
+    if (keyspace.database(index).has_plain_field_deadlines()) return rdb::kFieldDeadlinesVersion;
   }
   return rdb::kUsualVersion;
 }
@@ -62,15 +61,15 @@ void SnapshotPass::write_head(const std::vector<std::string>& functions) {
   for (const std::string& code : functions) out.function(code);
   // All sizes come first, since writers may bring a key of any database at any time.
   for (size_t index = 0; index < keyspace_.database_count(); ++index) {
-    const KeyTables& tables = keyspace_.database(index).tables();
-    if (tables.keys.empty()) continue;
-    total_keys_ += tables.keys.size();
+    const DatabaseStats db = keyspace_.database(index).stats();
+    if (db.keys == 0) continue;
+    total_keys_ += db.keys;
     main_.db = static_cast<int>(index);
     out.byte(rdb::kSelectDatabase);
     out.length(index);
     out.byte(rdb::kResizeDatabase);
-    out.length(tables.keys.size());
-    out.length(tables.deadlines.size());
+    out.length(db.keys);
+    out.length(db.keys_with_deadlines);
   }
 }
 
@@ -131,7 +130,7 @@ void SnapshotPass::save(int db, const ValkeyObject& object) {
   if (target_ != nullptr) save_object(db, object);
 }
 
-inline void SnapshotPass::write_entry_head(RdbWriter& out, const ValkeyObject& object) {
+inline void SnapshotPass::write_entry_head(RdbWriter& out, const ValkeyObject& object, rdb::ValueType form) {
   if (object.has_deadline()) {
     out.byte(rdb::kDeadlineMillis);
     out.fixed(object.deadline());
@@ -143,7 +142,7 @@ inline void SnapshotPass::write_entry_head(RdbWriter& out, const ValkeyObject& o
     out.byte(rdb::kIdleSeconds);
     out.length(keyspace_.usage().idle_seconds(object));
   }
-  out.byte(rdb_type_of(object));
+  out.byte(form);
   out.key(object.key());
 }
 
@@ -158,14 +157,16 @@ void SnapshotPass::save_object(int db, const ValkeyObject& object) {
   }
   Entries& entries = goes_aside ? side_ : main_;
   entries.select(db);
-  write_entry_head(entries.out, object);
-  write_rdb_value(entries.out, object);
+  const RdbCodec& codec = *value_type(object.type()).rdb;
+  const rdb::ValueType form = codec.form_of(object);
+  write_entry_head(entries.out, object, form);
+  codec.write(entries.out, object, form);
   ++saved_keys_;
 }
 
 void SnapshotPass::freeze(int db, const ValkeyObject& object) {
   RdbWriter head(main_.out.compressor() != nullptr);
-  write_entry_head(head, object);
+  write_entry_head(head, object, value_type(object.type()).rdb->form_of(object));
   RdbLargeValueWriter writer(object, frozen_, head);
   large_values_.push_back({db, std::move(head.buffer()), std::move(writer)});
   large_record_bytes_ += large_values_.back().record_bytes();
@@ -184,8 +185,7 @@ void SnapshotPass::step(Budget& budget) {
 void SnapshotPass::walk(Budget& budget) {
   constexpr size_t kBatch = 64;
   constexpr size_t kLookAhead = 8;
-  const KeyTables* tables = keyspace_.tables_to_save(db_);
-  if (is_db_walked_ || tables->keys.empty()) {
+  if (is_db_walked_ || !keyspace_.has_keys_to_save(db_)) {
     keyspace_.finish_saving(db_++);
     is_db_walked_ = false;
     return budget.spend();
@@ -197,7 +197,7 @@ void SnapshotPass::walk(Budget& budget) {
   uint64_t next = cursor_;
   size_t blocks = 0;
   do {
-    next = tables->keys.scan(next, [&](KeyTable::Slot slot) { prefetch_line(batch_.emplace_back(slot.get())); });
+    next = keyspace_.scan_to_save(db_, next, [&](ValkeyObject* object) { prefetch_line(batch_.emplace_back(object)); });
   } while (next != 0 && batch_.size() < kBatch && ++blocks < kBatch);
 
   const auto db = static_cast<int>(db_);

@@ -55,7 +55,7 @@ class FieldExpiryTest : public testing::WithParamInterface<std::tuple<FieldExpir
 
   Keyspace& keyspace() { return services().keyspace; }
   uint64_t expired() { return keyspace().stats().expired_fields; }
-  size_t listed(size_t db = 0) { return keyspace().database(db).tables().hashes.size(); }
+  size_t listed(size_t db = 0) { return keyspace().database(db).stats().hashes_with_deadlines; }
 };
 
 INSTANTIATE_TEST_SUITE_P(ModesAndForms, FieldExpiryTest,

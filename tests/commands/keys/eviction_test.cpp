@@ -117,14 +117,14 @@ TEST_F(EvictionTest, VolatileTtlTakesTheEarliestDeadlinesOfAllDatabases) {
 TEST_F(EvictionTest, GrowingTheTableAtTheLimitEvictsInProportion) {
   fill("large", 20'000);
   limit("allkeys-random", counted() + 100 * kKiB);
-  const size_t segments = services().keyspace.database(0).tables().keys.stats().segments;
+  const size_t segments = services().keyspace.database(0).stats().table.segments;
   // Small keys push out large ones, so the table has to grow.
   for (int i = 0; i < 40'000; ++i) {
     const uint64_t before = evicted();
     run_raw("SET " + std::to_string(i) + " 1");
     ASSERT_LT(evicted() - before, 200U);
   }
-  EXPECT_GT(services().keyspace.database(0).tables().keys.stats().segments, segments);
+  EXPECT_GT(services().keyspace.database(0).stats().table.segments, segments);
 }
 
 TEST_F(EvictionTest, LoweredLimitIsReachedInSlicesWhileWritesGoOn) {

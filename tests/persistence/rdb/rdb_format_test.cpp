@@ -7,8 +7,8 @@
 #include "septet/base/files.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
-#include "septet/persistence/rdb/dump_payload.h"
 #include "septet/persistence/rdb/rdb_writer.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 #include "support/disk_test.h"
 
 namespace septet {

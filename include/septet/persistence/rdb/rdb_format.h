@@ -11,8 +11,6 @@
 //   file     | "REDIS" version: 4 digits | opcode or entry ... | kEnd | CRC64: 8 B |
 //   entry    | type | key: string | value |          after the opcodes for its deadline and use
 //   payload  | type | value | version: 2 B | CRC64: 8 B |          of DUMP and RESTORE
-//
-// A new type of value takes a case in rdb_value_writer.cpp, rdb_large_value_writer.cpp and rdb_value_loader.cpp.
 namespace septet::rdb {
 
 static_assert(std::endian::native == std::endian::little, "fixed-size numbers are copied as they are");

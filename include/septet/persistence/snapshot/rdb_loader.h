@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "septet/persistence/io/file_system.h"
-#include "septet/persistence/rdb/rdb_value_loader.h"
 #include "septet/persistence/snapshot/loading.h"
+#include "septet/persistence/snapshot/rdb_value_loader.h"
 #include "septet/persistence/snapshot/stream_position.h"
 
 namespace septet {

@@ -6,8 +6,8 @@
 
 #include "septet/config/snapshot_settings.h"
 #include "septet/keyspace/keyspace.h"
-#include "septet/persistence/rdb/rdb_large_value_writer.h"
 #include "septet/persistence/rdb/rdb_writer.h"
+#include "septet/persistence/snapshot/rdb_large_value_writer.h"
 #include "septet/persistence/snapshot/snapshots.h"
 
 namespace septet {
@@ -69,7 +69,7 @@ class SnapshotPass final : SnapshotSink {
 
   void save(int db, const ValkeyObject& object) override;
   void write_head(const std::vector<std::string>& functions);
-  void write_entry_head(RdbWriter& out, const ValkeyObject& object);
+  void write_entry_head(RdbWriter& out, const ValkeyObject& object, rdb::ValueType form);
   void save_object(int db, const ValkeyObject& object);
   void freeze(int db, const ValkeyObject& object);
 

@@ -2,13 +2,9 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "septet/persistence/rdb/rdb_long_string.h"
-#include "septet/persistence/rdb/rdb_writer.h"
-#include "septet/values/frozen_value.h"
-#include "septet/values/object.h"
+#include "septet/persistence/rdb/rdb_codec.h"
 
 namespace septet {
 
@@ -30,15 +26,6 @@ class RdbLargeValueWriter {
 
  private:
   static bool is_worth_freezing(const ValkeyObject& object);
-
-  void freeze_string(const ValkeyObject& object, FrozenTally& tally);
-  void freeze_list(const ValkeyObject& object, FrozenTally& tally, RdbWriter& head);
-  void freeze_set(const ValkeyObject& object, FrozenTally& tally, RdbWriter& head);
-  void freeze_sorted_set(const ValkeyObject& object, FrozenTally& tally, RdbWriter& head);
-  void freeze_hash(const ValkeyObject& object, FrozenTally& tally, RdbWriter& head);
-  void freeze_stream(const ValkeyObject& object, FrozenTally& tally, RdbWriter& head);
-  template <typename Frozen>
-  Frozen& own(std::unique_ptr<Frozen> frozen);
 
   void write_some(RdbWriter& out);
   void go_on_after_long_string(RdbWriter& out);

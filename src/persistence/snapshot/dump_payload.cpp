@@ -1,8 +1,7 @@
-#include "septet/persistence/rdb/dump_payload.h"
+#include "septet/persistence/snapshot/dump_payload.h"
 
 #include "septet/persistence/rdb/crc64.h"
-#include "septet/persistence/rdb/rdb_value_loader.h"
-#include "septet/persistence/rdb/rdb_value_writer.h"
+#include "septet/persistence/snapshot/rdb_value_loader.h"
 
 namespace septet {
 namespace {
@@ -14,10 +13,11 @@ int stated_version(Bytes payload) { return load<uint16_t>(payload.end() - kPaylo
 }  // namespace
 
 Buffer dump_value(const ValkeyObject& object, bool compresses) {
-  const rdb::ValueType type = rdb_type_of(object);
+  const RdbCodec& codec = *value_type(object.type()).rdb;
+  const rdb::ValueType type = codec.form_of(object);
   RdbWriter out(compresses);
   out.byte(type);
-  write_rdb_value(out, object);
+  codec.write(out, object, type);
   seal_payload(out, type == rdb::kExpiringHash ? rdb::kFieldDeadlinesVersion : rdb::kUsualVersion);
   return std::move(out.buffer());
 }

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "septet/persistence/rdb/rdb_format.h"
+#include "septet/values/hash.h"
+
+// What the two types of hash have in common in RDB.
+namespace septet {
+
+// From the spelling in which 0 means none.
+inline Millis saved_field_deadline(uint64_t deadline) {
+  if (deadline > INT64_MAX) throw rdb::FormatError("a field's deadline is out of range");
+  return deadline == 0 ? kNoDeadline : static_cast<Millis>(deadline);
+}
+
+inline void add_saved_field(Hash hash, Bytes name, Bytes value, FieldMarks marks) {
+  if (!hash.set(name, value, marks)) throw rdb::FormatError("a hash has a field twice");
+}
+
+}  // namespace septet
