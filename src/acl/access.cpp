@@ -1,8 +1,6 @@
 #include "septet/acl/access.h"
 
-#include "septet/base/errors/access.h"
-#include "septet/base/errors/connection.h"
-#include "septet/base/errors/script.h"
+#include "septet/acl/errors.h"
 
 namespace septet {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "septet/base/errors/access.h"
+#include "septet/acl/errors.h"
 #include "septet/base/glob.h"
 
 namespace septet {

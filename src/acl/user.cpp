@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <array>
 
-#include "septet/base/errors/access.h"
+#include "septet/acl/errors.h"
 #include "septet/base/hex.h"
 
 namespace septet {

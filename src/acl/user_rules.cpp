@@ -1,6 +1,6 @@
 #include "septet/acl/user_rules.h"
 
-#include "septet/base/errors/access.h"
+#include "septet/acl/errors.h"
 #include "septet/dispatch/absent_commands.h"
 #include "septet/dispatch/categories.h"
 

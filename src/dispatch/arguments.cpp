@@ -1,5 +1,7 @@
 #include "septet/dispatch/arguments.h"
 
+#include "septet/dispatch/errors.h"
+
 namespace septet {
 
 double to_double(Bytes text, Bytes error) {

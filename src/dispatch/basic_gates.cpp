@@ -2,10 +2,7 @@
 
 #include <algorithm>
 
-#include "septet/base/errors/client.h"
-#include "septet/base/errors/dispatch.h"
-#include "septet/base/errors/pubsub.h"
-#include "septet/base/errors/script.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "septet/base/errors/dispatch.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/resp/limits.h"
 #include "septet/session/blocked_clients.h"

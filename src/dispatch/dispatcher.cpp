@@ -1,8 +1,8 @@
 #include "septet/dispatch/dispatcher.h"
 
-#include "septet/base/errors/dispatch.h"
 #include "septet/base/log.h"
 #include "septet/dispatch/basic_gates.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 
 namespace septet {

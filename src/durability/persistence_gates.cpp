@@ -2,8 +2,7 @@
 
 #include <cstdlib>
 
-#include "septet/base/errors/persistence.h"
-#include "septet/base/errors/replication.h"
+#include "septet/durability/errors.h"
 #include "septet/durability/persistence.h"
 
 namespace septet {

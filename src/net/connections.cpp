@@ -3,11 +3,11 @@
 #include <asio/post.hpp>
 
 #include "septet/acl/users.h"
-#include "septet/base/errors/connection.h"
 #include "septet/base/log.h"
 #include "septet/config/config.h"
 #include "septet/durability/persistence.h"
 #include "septet/net/connection.h"
+#include "septet/net/errors.h"
 #include "septet/net/ring_transport.h"
 #include "septet/session/clients.h"
 #include "septet/stats/server_stats.h"

@@ -1,6 +1,6 @@
 #include "septet/replication/replication.h"
 
-#include "septet/base/errors/replication.h"
+#include "septet/replication/errors.h"
 
 namespace septet {
 namespace {

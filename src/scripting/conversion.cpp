@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "septet/base/errors/script.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/scripting/errors.h"
 #include "septet/scripting/vm.h"
 
 namespace septet::lua {

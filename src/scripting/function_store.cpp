@@ -4,8 +4,8 @@
 #include <set>
 
 #include "septet/base/error.h"
-#include "septet/base/errors/script.h"
 #include "septet/scripting/conversion.h"
+#include "septet/scripting/errors.h"
 #include "septet/scripting/libraries.h"
 #include "septet/scripting/read_only.h"
 #include "septet/scripting/runner.h"

@@ -1,11 +1,12 @@
 // The `redis` table.
 
 #include "septet/acl/access.h"
-#include "septet/base/errors/script.h"
 #include "septet/base/log.h"
 #include "septet/base/version.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
+#include "septet/scripting/errors.h"
 #include "septet/scripting/libraries.h"
 #include "septet/scripting/runner.h"
 #include "septet/scripting/vm.h"

@@ -1,9 +1,9 @@
 #include "septet/scripting/runner.h"
 
-#include "septet/base/errors/dispatch.h"
-#include "septet/base/errors/script.h"
 #include "septet/base/log.h"
+#include "septet/dispatch/errors.h"
 #include "septet/scripting/conversion.h"
+#include "septet/scripting/errors.h"
 #include "septet/scripting/vm.h"
 
 namespace septet {

@@ -3,10 +3,10 @@
 #include <openssl/evp.h>
 
 #include "septet/base/error.h"
-#include "septet/base/errors/script.h"
 #include "septet/base/hex.h"
 #include "septet/base/words.h"
 #include "septet/dispatch/command.h"
+#include "septet/scripting/errors.h"
 
 namespace septet {
 

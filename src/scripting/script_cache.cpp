@@ -1,7 +1,7 @@
 #include "septet/scripting/script_cache.h"
 
 #include "septet/base/error.h"
-#include "septet/base/errors/script.h"
+#include "septet/scripting/errors.h"
 
 namespace septet {
 namespace {

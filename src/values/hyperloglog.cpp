@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "septet/base/error.h"
-#include "septet/base/errors/hyperloglog.h"
+#include "septet/values/errors.h"
 
 namespace septet {
 namespace hll {

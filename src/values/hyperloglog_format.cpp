@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "septet/base/error.h"
-#include "septet/base/errors/hyperloglog.h"
 #include "septet/values/byte_lanes.h"
+#include "septet/values/errors.h"
 
 namespace septet::hll {
 namespace {

@@ -1,9 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "septet/base/errors/access.h"
-#include "septet/base/errors/connection.h"
-#include "septet/base/errors/dispatch.h"
+#include "septet/acl/errors.h"
+#include "septet/commands/admin/errors.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

@@ -1,6 +1,8 @@
 // Which connections count as logged in while the default user opens and closes.
 
-#include "septet/base/errors/connection.h"
+#include "septet/acl/errors.h"
+#include "septet/commands/connection/errors.h"
+#include "septet/dispatch/errors.h"
 #include "support/command_test.h"
 #include "support/process.h"
 

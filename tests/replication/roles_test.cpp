@@ -1,7 +1,8 @@
 // What each role allows, and how roles change.
 
 #include "replication/fixture.h"
-#include "septet/base/errors/replication.h"
+#include "septet/commands/admin/errors.h"
+#include "septet/replication/errors.h"
 
 namespace septet {
 namespace {

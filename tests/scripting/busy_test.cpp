@@ -1,5 +1,6 @@
 #include "scripting/fixture.h"
 #include "septet/base/budget.h"
+#include "septet/scripting/errors.h"
 
 namespace septet {
 namespace {

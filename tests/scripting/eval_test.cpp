@@ -1,5 +1,6 @@
 #include "scripting/fixture.h"
-#include "septet/base/errors/dispatch.h"
+#include "septet/commands/scripting/errors.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 namespace {

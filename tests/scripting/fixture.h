@@ -4,7 +4,6 @@
 
 #include <functional>
 
-#include "septet/base/errors/script.h"
 #include "support/command_test.h"
 
 namespace septet {

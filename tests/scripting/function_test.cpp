@@ -1,5 +1,7 @@
 #include "scripting/fixture.h"
+#include "septet/commands/scripting/errors.h"
 #include "septet/keyspace/keyspace.h"
+#include "septet/scripting/errors.h"
 
 namespace septet {
 namespace {

@@ -5,6 +5,7 @@
 #include "scripting/fixture.h"
 #include "septet/commands/admin/usage_tree.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/keyspace/errors.h"
 #include "support/event_recorder.h"
 
 namespace septet {

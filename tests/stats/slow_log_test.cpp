@@ -1,6 +1,6 @@
 #include "septet/stats/slow_log.h"
 
-#include "septet/base/errors/monitoring.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/dispatch/command_table.h"
 #include "septet/dispatch/redaction.h"
 #include "septet/engine/families.h"

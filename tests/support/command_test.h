@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "septet/base/errors/general.h"
 #include "septet/base/words.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/host.h"

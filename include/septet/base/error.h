@@ -5,12 +5,11 @@
 #include <stdexcept>
 
 #include "septet/base/bytes.h"
-#include "septet/base/errors/general.h"
 
 namespace septet {
 
 // A refused command. Dispatch turns it into the reply. Its text starts with the error's code, and
-// comes from the catalogue in base/errors/, which has a header per family of commands.
+// comes from the errors.h of its folder or of one below.
 class CommandError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

@@ -3,6 +3,7 @@
 #include "septet/base/error.h"
 #include "septet/base/hash.h"
 #include "septet/base/numbers.h"
+#include "septet/dispatch/errors.h"
 #include "septet/resp/request.h"
 
 namespace septet {

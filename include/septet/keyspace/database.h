@@ -4,6 +4,7 @@
 
 #include "septet/base/prefetch.h"
 #include "septet/keyspace/common.h"
+#include "septet/keyspace/errors.h"
 #include "septet/keyspace/key_tables.h"
 #include "septet/keyspace/write_handle.h"
 #include "septet/memory/allocator.h"

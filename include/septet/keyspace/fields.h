@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "septet/keyspace/database.h"
+#include "septet/keyspace/errors.h"
 #include "septet/values/hash.h"
 
 namespace septet {

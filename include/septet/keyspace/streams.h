@@ -1,6 +1,7 @@
 #pragma once
 
 #include "septet/keyspace/database.h"
+#include "septet/keyspace/errors.h"
 #include "septet/values/stream.h"
 
 // What Database::read and Writer are to other types.

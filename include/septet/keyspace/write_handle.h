@@ -2,6 +2,7 @@
 
 #include "septet/base/error.h"
 #include "septet/base/hash.h"
+#include "septet/keyspace/errors.h"
 #include "septet/keyspace/event.h"
 #include "septet/values/object_editor.h"
 #include "septet/values/packing_limits.h"

@@ -4,13 +4,14 @@
 
 #include <set>
 
-#include "septet/base/errors/config.h"
 #include "septet/base/glob.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/config/change_refused.h"
 #include "septet/config/rewrite.h"
 #include "septet/config/setting_names.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"

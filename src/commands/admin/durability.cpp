@@ -1,8 +1,6 @@
 // Commands on the AOF, and those that wait until writes are safe.
 
-#include "septet/base/errors/dispatch.h"
-#include "septet/base/errors/persistence.h"
-#include "septet/base/errors/replication.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/commands/common/deadlines.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/services.h"

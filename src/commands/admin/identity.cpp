@@ -1,7 +1,7 @@
 // Commands that tools use to learn what kind of server this is.
 
-#include "septet/base/errors/monitoring.h"
 #include "septet/base/version.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/dispatch/call.h"
 
 namespace septet {

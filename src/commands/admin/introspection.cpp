@@ -1,10 +1,11 @@
 // COMMAND and its subcommands.
 
-#include "septet/base/errors/monitoring.h"
 #include "septet/base/glob.h"
 #include "septet/commands/admin/command_description.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/categories.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 

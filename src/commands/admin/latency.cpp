@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "septet/base/errors/monitoring.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/command_table.h"

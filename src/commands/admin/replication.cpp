@@ -1,12 +1,12 @@
 // The commands that set up replication. WAIT and WAITAOF are with the AOF's.
 
-#include "septet/base/errors/replication.h"
-#include "septet/base/errors/dispatch.h"
+#include "septet/replication/replication.h"
 #include "septet/base/words.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
-#include "septet/replication/replication.h"
 
 namespace septet {
 namespace {

@@ -1,6 +1,6 @@
 // Commands on the dump file.
 
-#include "septet/base/errors/persistence.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/dispatch/call.h"
 #include "septet/durability/persistence.h"
 

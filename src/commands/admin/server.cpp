@@ -4,13 +4,14 @@
 #include <chrono>
 #include <thread>
 
-#include "septet/base/errors/persistence.h"
-#include "septet/base/errors/replication.h"
 #include "septet/base/log.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/config/snapshot_settings.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/host.h"
 #include "septet/dispatch/services.h"
+#include "septet/durability/errors.h"
 #include "septet/durability/persistence.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/replication/replication.h"

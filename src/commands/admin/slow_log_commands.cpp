@@ -1,6 +1,6 @@
 // SLOWLOG and its subcommands.
 
-#include "septet/base/errors/monitoring.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/commands/common/subcommand_syntax.h"
 #include "septet/dispatch/services.h"
 #include "septet/stats/slow_log.h"

@@ -1,5 +1,6 @@
 #include "septet/commands/common/database_index.h"
 
+#include "septet/commands/common/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 

@@ -1,6 +1,7 @@
 #include "septet/commands/common/deadlines.h"
 
-#include "septet/base/errors/dispatch.h"
+#include "septet/commands/common/errors.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 

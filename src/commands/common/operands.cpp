@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <span>
 
+#include "septet/commands/common/errors.h"
+#include "septet/keyspace/errors.h"
+
 namespace septet {
 namespace {
 

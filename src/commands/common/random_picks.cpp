@@ -1,5 +1,7 @@
 #include "septet/commands/common/random_picks.h"
 
+#include "septet/commands/common/errors.h"
+
 namespace septet {
 
 Picks next_picks(Arguments& args, Bytes values_word) {

@@ -1,6 +1,7 @@
 #include "septet/commands/common/scanning.h"
 
-#include "septet/base/errors/key.h"
+#include "septet/commands/common/errors.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 

@@ -1,9 +1,9 @@
 // CLIENT and its subcommands.
 
-#include "septet/base/errors/client.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/connection/errors.h"
+#include "septet/dispatch/errors.h"
 
-#include "septet/base/errors/connection.h"
-#include "septet/base/errors/dispatch.h"
 #include "septet/commands/common/deadlines.h"
 #include "septet/commands/common/subcommand_syntax.h"
 #include "septet/commands/connection/client_state.h"

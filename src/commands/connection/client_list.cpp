@@ -1,9 +1,10 @@
 // CLIENT INFO, LIST and KILL.
 
 #include "septet/acl/users.h"
-#include "septet/base/errors/client.h"
 #include "septet/commands/connection/client_subcommands.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/session/client_describer.h"
 #include "septet/session/clients.h"

@@ -1,8 +1,9 @@
 // CLIENT TRACKING and its kin: the server's half of client-side caching.
 
-#include "septet/base/errors/client.h"
 #include "septet/commands/connection/client_subcommands.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/session/tracking.h"
 

@@ -1,6 +1,7 @@
 // The handshake, and other commands on the connection itself.
 
-#include "septet/base/errors/connection.h"
+#include "septet/commands/connection/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include "septet/acl/access.h"
 #include "septet/acl/users.h"

@@ -1,6 +1,6 @@
 // MONITOR.
 
-#include "septet/base/errors/pubsub.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/services.h"
 #include "septet/session/monitors.h"

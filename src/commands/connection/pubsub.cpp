@@ -2,9 +2,9 @@
 
 #include "septet/session/pubsub.h"
 
-#include "septet/base/errors/pubsub.h"
 #include "septet/base/glob.h"
 #include "septet/commands/common/subcommand_syntax.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/services.h"
 

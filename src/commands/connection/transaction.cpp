@@ -1,6 +1,6 @@
 // MULTI and its kin. The dispatcher does the queueing.
 
-#include "septet/base/errors/dispatch.h"
+#include "septet/commands/connection/errors.h"
 #include "septet/dispatch/dispatcher.h"
 #include "septet/dispatch/services.h"
 #include "septet/session/watches.h"

@@ -2,6 +2,7 @@
 
 #include "septet/commands/geo/geo_syntax.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/values/geo_area.h"
 
 namespace septet {

@@ -4,9 +4,10 @@
 #include <tuple>
 #include <vector>
 
-#include "septet/base/errors/geo.h"
+#include "septet/commands/geo/errors.h"
 #include "septet/commands/geo/geo_syntax.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/values/geo_area.h"

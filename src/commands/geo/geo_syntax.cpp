@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "septet/base/errors/geo.h"
+#include "septet/commands/geo/errors.h"
 
 namespace septet {
 namespace {

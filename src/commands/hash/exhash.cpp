@@ -3,8 +3,10 @@
 #include <cmath>
 #include <vector>
 
-#include "septet/base/errors/hash.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/hash/errors.h"
 #include "septet/commands/hash/exhash_options.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/fields.h"
 
 namespace septet {

@@ -1,7 +1,8 @@
 // The deadlines and versions of the fields of versioned hashes.
 
-#include "septet/base/errors/hash.h"
+#include "septet/commands/hash/errors.h"
 #include "septet/commands/hash/exhash_options.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/fields.h"
 #include "septet/keyspace/keyspace.h"

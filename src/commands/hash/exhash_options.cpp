@@ -1,5 +1,8 @@
 #include "septet/commands/hash/exhash_options.h"
 
+#include "septet/commands/common/errors.h"
+#include "septet/dispatch/errors.h"
+
 namespace septet {
 namespace {
 

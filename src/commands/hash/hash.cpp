@@ -1,6 +1,8 @@
 // Writes to ordinary hashes.
 
-#include "septet/base/errors/hash.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/hash/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include <cmath>
 

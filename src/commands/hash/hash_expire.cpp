@@ -1,7 +1,9 @@
 // Deadlines on the fields of ordinary hashes, and the other commands that take FIELDS.
 
-#include "septet/base/errors/hash.h"
 #include "septet/commands/common/deadlines.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/hash/errors.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/fields.h"
 
 namespace septet {

@@ -4,6 +4,7 @@
 
 #include "septet/commands/common/random_picks.h"
 #include "septet/commands/common/scanning.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/fields.h"
 
 namespace septet {

@@ -3,6 +3,7 @@
 #include "septet/commands/common/map_reply.h"
 #include "septet/commands/info/memory_report.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 

@@ -1,7 +1,7 @@
 // Commands on whole databases.
 
-#include "septet/base/errors/key.h"
 #include "septet/commands/common/database_index.h"
+#include "septet/commands/keys/errors.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"

@@ -1,9 +1,10 @@
 // DUMP and RESTORE.
 
-#include "septet/base/errors/persistence.h"
 #include "septet/base/log.h"
 #include "septet/commands/common/deadlines.h"
+#include "septet/commands/keys/errors.h"
 #include "septet/config/config.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/persistence/rdb/rdb_format.h"

@@ -1,7 +1,7 @@
 // Deadlines of keys.
 
-#include "septet/base/errors/key.h"
 #include "septet/commands/common/deadlines.h"
+#include "septet/commands/keys/errors.h"
 
 namespace septet {
 namespace {

@@ -1,6 +1,8 @@
 // Commands on keys of any type.
 
-#include "septet/base/errors/key.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/keys/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include "septet/commands/common/database_index.h"
 #include "septet/dispatch/services.h"

@@ -2,10 +2,11 @@
 
 #include <vector>
 
-#include "septet/base/errors/persistence.h"
 #include "septet/commands/keys/blocking_connection.h"
+#include "septet/commands/keys/errors.h"
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/redaction.h"
 #include "septet/dispatch/services.h"
 #include "septet/persistence/snapshot/dump_payload.h"

@@ -5,10 +5,11 @@
 #include <vector>
 
 #include "septet/acl/access.h"
-#include "septet/base/errors/access.h"
-#include "septet/base/errors/list.h"
+#include "septet/commands/keys/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
+#include "septet/keyspace/errors.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/values/hash.h"
 #include "septet/values/list.h"

@@ -2,9 +2,11 @@
 
 #include "septet/values/list.h"
 
-#include "septet/base/errors/list.h"
+#include "septet/commands/common/errors.h"
 #include "septet/commands/common/index_range.h"
+#include "septet/commands/list/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 namespace {

@@ -1,6 +1,7 @@
 // Lists as queues: pops and moves, with their blocking forms.
 
 #include "septet/commands/common/multi_pop.h"
+#include "septet/dispatch/errors.h"
 #include "septet/values/list.h"
 
 namespace septet {

@@ -1,8 +1,9 @@
 // EVAL, its kin, and SCRIPT.
 
-#include "septet/base/errors/script.h"
+#include "septet/commands/scripting/errors.h"
 #include "septet/commands/scripting/script_calls.h"
 #include "septet/dispatch/client_modes.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 
 namespace septet {

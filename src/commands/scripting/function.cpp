@@ -2,10 +2,10 @@
 
 #include <bit>
 
-#include "septet/base/errors/script.h"
 #include "septet/base/glob.h"
 #include "septet/commands/common/map_reply.h"
 #include "septet/commands/common/subcommand_syntax.h"
+#include "septet/commands/scripting/errors.h"
 #include "septet/commands/scripting/script_calls.h"
 #include "septet/dispatch/client_modes.h"
 #include "septet/dispatch/services.h"
@@ -13,6 +13,7 @@
 #include "septet/persistence/rdb/rdb_reader.h"
 #include "septet/persistence/rdb/rdb_writer.h"
 #include "septet/persistence/snapshot/dump_payload.h"
+#include "septet/scripting/errors.h"
 
 namespace septet {
 namespace {

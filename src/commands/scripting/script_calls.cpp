@@ -1,9 +1,9 @@
 #include "septet/commands/scripting/script_calls.h"
 
-#include "septet/base/errors/dispatch.h"
-#include "septet/base/errors/replication.h"
-#include "septet/base/errors/script.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/scripting/errors.h"
 #include "septet/dispatch/services.h"
+#include "septet/replication/errors.h"
 #include "septet/replication/replication.h"
 
 namespace septet {

@@ -7,6 +7,8 @@
 
 #include "septet/commands/common/random_picks.h"
 #include "septet/commands/common/scanning.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
 
 namespace septet {
 namespace {

@@ -1,5 +1,6 @@
 // Unions, intersections and differences of sets.
 
+#include "septet/commands/common/errors.h"
 #include "septet/commands/common/operands.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"

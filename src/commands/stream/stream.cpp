@@ -1,6 +1,9 @@
 // Streams as logs: adding, removing and listing entries.
 
+#include "septet/commands/common/errors.h"
+#include "septet/commands/stream/errors.h"
 #include "septet/commands/stream/stream_syntax.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/keyspace/streams.h"

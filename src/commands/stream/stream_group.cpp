@@ -1,6 +1,7 @@
 // XGROUP: making, moving and removing consumer groups and their consumers.
 
 #include "septet/commands/common/subcommand_syntax.h"
+#include "septet/commands/stream/errors.h"
 #include "septet/commands/stream/stream_syntax.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"

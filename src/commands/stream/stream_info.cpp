@@ -1,7 +1,9 @@
 // XINFO.
 
+#include "septet/commands/common/errors.h"
 #include "septet/commands/common/map_reply.h"
 #include "septet/commands/common/subcommand_syntax.h"
+#include "septet/commands/stream/errors.h"
 #include "septet/commands/stream/stream_syntax.h"
 #include "septet/keyspace/streams.h"
 

@@ -1,7 +1,9 @@
 // A group's pending entries: listing, acknowledging and claiming them.
 
 #include "septet/commands/stream/consumer_visit.h"
+#include "septet/commands/stream/errors.h"
 #include "septet/commands/stream/stream_syntax.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/streams.h"
 
 namespace septet {

@@ -1,9 +1,10 @@
 // XREAD and XREADGROUP.
 
-#include "septet/base/errors/dispatch.h"
 #include "septet/commands/common/deadlines.h"
 #include "septet/commands/stream/consumer_visit.h"
+#include "septet/commands/stream/errors.h"
 #include "septet/commands/stream/stream_syntax.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/streams.h"
 
 namespace septet {

@@ -1,5 +1,7 @@
 #include "septet/commands/stream/stream_syntax.h"
 
+#include "septet/commands/stream/errors.h"
+
 namespace septet {
 
 std::optional<StreamId> parse_stream_id(Bytes text, uint64_t missing_sequence) {

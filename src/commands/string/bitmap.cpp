@@ -1,6 +1,7 @@
 // Strings as arrays of bits, and of integers of any width.
 
-#include "septet/base/errors/bitmap.h"
+#include "septet/commands/string/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include <vector>
 

@@ -2,8 +2,9 @@
 
 #include <vector>
 
-#include "septet/base/errors/string.h"
+#include "septet/commands/string/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/values/string.h"
 
 namespace septet {

@@ -2,8 +2,10 @@
 
 #include "septet/values/string.h"
 
-#include "septet/base/errors/string.h"
 #include "septet/commands/common/deadlines.h"
+#include "septet/commands/string/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
 
 namespace septet {
 namespace {

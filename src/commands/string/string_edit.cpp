@@ -2,9 +2,11 @@
 
 #include <cmath>
 
-#include "septet/base/errors/string.h"
+#include "septet/commands/common/errors.h"
 #include "septet/commands/common/index_range.h"
+#include "septet/commands/string/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/values/string.h"
 
 namespace septet {

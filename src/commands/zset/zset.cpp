@@ -3,10 +3,11 @@
 #include <cmath>
 #include <vector>
 
-#include "septet/base/errors/sorted_set.h"
 #include "septet/commands/common/random_picks.h"
 #include "septet/commands/common/scanning.h"
+#include "septet/commands/zset/errors.h"
 #include "septet/commands/zset/zset_reply.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 namespace {

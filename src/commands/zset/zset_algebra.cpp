@@ -3,9 +3,10 @@
 #include <cmath>
 #include <span>
 
-#include "septet/base/errors/sorted_set.h"
 #include "septet/commands/common/operands.h"
+#include "septet/commands/zset/errors.h"
 #include "septet/commands/zset/zset_reply.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 

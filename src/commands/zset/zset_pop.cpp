@@ -4,6 +4,7 @@
 
 #include "septet/commands/common/multi_pop.h"
 #include "septet/commands/zset/zset_reply.h"
+#include "septet/dispatch/errors.h"
 
 namespace septet {
 namespace {

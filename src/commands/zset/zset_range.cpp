@@ -6,10 +6,11 @@
 #include <string>
 #include <variant>
 
-#include "septet/base/errors/sorted_set.h"
 #include "septet/commands/common/index_range.h"
+#include "septet/commands/zset/errors.h"
 #include "septet/commands/zset/zset_reply.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/errors.h"
 #include "septet/dispatch/services.h"
 #include "septet/keyspace/keyspace.h"
 

@@ -1,8 +1,9 @@
 #include <set>
 
-#include "septet/base/errors/monitoring.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/commands/admin/usage_tree.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

@@ -1,4 +1,5 @@
-#include "septet/base/errors/client.h"
+#include "septet/commands/connection/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include <gmock/gmock.h>
 

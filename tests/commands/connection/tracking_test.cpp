@@ -1,4 +1,4 @@
-#include "septet/base/errors/client.h"
+#include "septet/commands/connection/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

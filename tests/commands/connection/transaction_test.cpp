@@ -1,5 +1,5 @@
-#include "septet/base/errors/connection.h"
-#include "septet/base/errors/dispatch.h"
+#include "septet/commands/connection/errors.h"
+#include "septet/dispatch/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

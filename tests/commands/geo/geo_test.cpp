@@ -1,4 +1,4 @@
-#include "septet/base/errors/geo.h"
+#include "septet/commands/geo/errors.h"
 
 #include <cmath>
 

@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "septet/base/errors/hash.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/hash/errors.h"
+#include "septet/dispatch/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

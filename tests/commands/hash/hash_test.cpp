@@ -1,4 +1,6 @@
-#include "septet/base/errors/hash.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/hash/errors.h"
+#include "septet/keyspace/errors.h"
 
 #include <gmock/gmock.h>
 

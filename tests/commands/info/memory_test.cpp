@@ -1,4 +1,5 @@
 #include "septet/commands/info/memory_report.h"
+#include "septet/dispatch/errors.h"
 #include "septet/memory/allocator.h"
 #include "support/command_test.h"
 

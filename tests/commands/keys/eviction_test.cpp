@@ -1,4 +1,4 @@
-#include "septet/base/errors/dispatch.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/evictor.h"
 #include "septet/memory/allocator.h"
 #include "support/command_test.h"

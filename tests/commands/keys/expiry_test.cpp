@@ -1,4 +1,4 @@
-#include "septet/base/errors/key.h"
+#include "septet/commands/keys/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

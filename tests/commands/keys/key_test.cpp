@@ -1,4 +1,5 @@
-#include "septet/base/errors/key.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/keys/errors.h"
 
 #include <set>
 

@@ -1,4 +1,6 @@
-#include "septet/base/errors/dispatch.h"
+#include "septet/commands/common/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

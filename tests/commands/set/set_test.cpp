@@ -5,6 +5,10 @@
 
 #include "support/command_test.h"
 
+#include "septet/commands/common/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
+
 namespace septet {
 namespace {
 

@@ -1,4 +1,4 @@
-#include "septet/base/errors/stream.h"
+#include "septet/commands/stream/errors.h"
 
 #include "support/command_test.h"
 

@@ -1,4 +1,6 @@
-#include "septet/base/errors/bitmap.h"
+#include "septet/commands/string/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
 
 #include "support/command_test.h"
 #include "support/event_recorder.h"

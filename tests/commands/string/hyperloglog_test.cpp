@@ -1,4 +1,5 @@
-#include "septet/base/errors/hyperloglog.h"
+#include "septet/keyspace/errors.h"
+#include "septet/values/errors.h"
 
 #include "support/command_test.h"
 #include "support/event_recorder.h"

@@ -1,4 +1,6 @@
-#include "septet/base/errors/string.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/string/errors.h"
+#include "septet/dispatch/errors.h"
 
 #include "support/command_test.h"
 

@@ -1,4 +1,7 @@
-#include "septet/base/errors/sorted_set.h"
+#include "septet/commands/common/errors.h"
+#include "septet/commands/zset/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/keyspace/errors.h"
 #include "support/command_test.h"
 
 namespace septet {

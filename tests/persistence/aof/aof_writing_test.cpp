@@ -1,6 +1,6 @@
 // Appending, syncing and rewriting, also on a disk that fails.
 
-#include "septet/base/errors/persistence.h"
+#include "septet/commands/admin/errors.h"
 #include "septet/keyspace/evictor.h"
 #include "support/aof_test.h"
 

@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
-#include "septet/base/errors/persistence.h"
 #include "septet/base/files.h"
+#include "septet/commands/keys/errors.h"
+#include "septet/dispatch/errors.h"
 #include "septet/keyspace/keyspace.h"
 #include "septet/memory/allocator.h"
 #include "septet/persistence/rdb/rdb_writer.h"

@@ -2,7 +2,9 @@
 
 #include <gmock/gmock.h>
 
-#include "septet/base/errors/persistence.h"
+#include "septet/commands/admin/errors.h"
+#include "septet/dispatch/errors.h"
+#include "septet/durability/errors.h"
 #include "support/disk_test.h"
 
 namespace septet {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "septet/commands/common/errors.h"
 #include "septet/dispatch/call.h"
 
 namespace septet {

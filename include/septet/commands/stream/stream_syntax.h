@@ -1,6 +1,5 @@
 #pragma once
 
-#include "septet/base/errors/stream.h"
 #include "septet/dispatch/call.h"
 #include "septet/values/stream.h"
 

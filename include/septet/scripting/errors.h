@@ -4,21 +4,12 @@
 
 namespace septet::errors {
 
-constexpr Bytes kNoSuchScript = "NOSCRIPT No matching script. Please use EVAL.";
-constexpr Bytes kNegativeScriptKeys = "ERR Number of keys can't be negative";
 constexpr Bytes kScriptNotCompiled = "ERR Error compiling script (new function): {}";
 constexpr Bytes kBadShebang = "ERR Invalid script shebang";
 constexpr Bytes kBadShebangWords = "ERR Invalid engine in script shebang";
 constexpr Bytes kShebangEngine = "ERR Unexpected engine in script shebang: {}";
 constexpr Bytes kShebangOption = "ERR Unknown lua shebang option: {}";
 constexpr Bytes kShebangFlag = "ERR Unexpected flag in script shebang: {}";
-constexpr Bytes kScriptFlushOption = "ERR SCRIPT FLUSH only support SYNC|ASYNC option";
-constexpr Bytes kFunctionFlushOption = "ERR FUNCTION FLUSH only supports SYNC|ASYNC option";
-constexpr Bytes kScriptDebugOption = "ERR Use SCRIPT DEBUG YES/SYNC/NO";
-constexpr Bytes kNoScriptDebugger = "ERR This server has no Lua debugger";
-constexpr Bytes kScriptNotDebugged =
-    "ERR This server has no Lua debugger, so the script was not run. Send SCRIPT DEBUG NO to run scripts for real";
-constexpr Bytes kScriptMayWrite = "ERR Can not execute a script with write flag using *_ro command.";
 constexpr Bytes kScriptFailedAt = "{} script: {}, on {}:{}.";
 constexpr Bytes kScriptFailed = "ERR Error running script {}, {}";
 constexpr Bytes kScriptReplyTooDeep = "ERR reached lua stack limit";
@@ -38,11 +29,6 @@ constexpr Bytes kScriptKilled = "ERR Script killed by user with SCRIPT KILL...";
 // From the `redis` table.
 constexpr Bytes kNoCommandFromScript = "ERR Please specify at least one argument for this redis lib call";
 constexpr Bytes kBadWordFromScript = "ERR Lua redis lib command arguments must be strings or integers";
-constexpr Bytes kUnknownFromScript = "ERR Unknown Redis command called from script";
-constexpr Bytes kWrongArityFromScript = "ERR Wrong number of args calling Redis command from script";
-constexpr Bytes kNotFromScript = "ERR This Redis command is not allowed from script";
-constexpr Bytes kDeniedToScript = "ERR ACL failure in script: {}";
-constexpr Bytes kWriteFromReadOnlyScript = "ERR Write commands are not allowed from read-only scripts.";
 constexpr Bytes kUnknownCommandToCheck = "ERR Invalid command passed to redis.acl_check_cmd()";
 constexpr Bytes kLuaArgumentCount = "ERR wrong number of arguments";
 constexpr Bytes kLuaArguments = "ERR wrong number or type of arguments";
@@ -54,17 +40,6 @@ constexpr Bytes kLuaLogArity = "ERR redis.log() requires two arguments or more."
 constexpr Bytes kLuaLogLevelType = "ERR First argument must be a number (log level).";
 constexpr Bytes kLuaLogLevel = "ERR Invalid debug level.";
 
-// Functions.
-constexpr Bytes kNoSuchFunction = "ERR Function not found";
-constexpr Bytes kNoSuchLibrary = "ERR Library not found";
-constexpr Bytes kBadFunctionKeyCount = "ERR Bad number of keys provided";
-constexpr Bytes kFunctionLoadOption = "ERR Unknown option given: {}";
-constexpr Bytes kFunctionListOption = "ERR Unknown argument {}";
-constexpr Bytes kNoLibraryPattern = "ERR library name argument was not given";
-constexpr Bytes kRestorePolicy = "ERR Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.";
-constexpr Bytes kFunctionPayloadFooter = "ERR payload version or checksum are wrong";
-constexpr Bytes kFunctionPayloadType = "ERR given type is not a function";
-constexpr Bytes kFunctionPayloadData = "ERR can not read data type";
 constexpr Bytes kNoLibraryMetadata = "ERR Missing library metadata";
 constexpr Bytes kBadLibraryMetadata = "ERR Invalid library metadata";
 constexpr Bytes kLibraryNamedTwice = "ERR Invalid metadata value, name argument was given multiple times";
@@ -73,7 +48,6 @@ constexpr Bytes kNoLibraryName = "ERR Library name was not given";
 constexpr Bytes kBadLibraryName =
     "ERR Library names can only contain letters, numbers, or underscores(_) and must be at least one character long";
 constexpr Bytes kNoSuchEngine = "ERR Engine '{}' not found";
-constexpr Bytes kLibraryExists = "ERR Library '{}' already exists";
 constexpr Bytes kRestoredLibraryExists = "ERR Library {} already exists";
 constexpr Bytes kFunctionExists = "ERR Function {} already exists";
 constexpr Bytes kLibraryNotCompiled = "ERR Error compiling function: {}";

@@ -4,6 +4,16 @@
 
 namespace septet::errors {
 
+constexpr Bytes kSyntax = "ERR syntax error";
+constexpr Bytes kWrongArity = "ERR wrong number of arguments for '{}' command";
+
+constexpr Bytes kNotInteger = "ERR value is not an integer or out of range";
+constexpr Bytes kNotFloat = "ERR value is not a valid float";
+constexpr Bytes kNotPositive = "ERR value is out of range, must be positive";
+constexpr Bytes kNotBetween = "ERR value is out of range, value must between {} and {}";
+
+constexpr Bytes kMonitorUsesKeys = "ERR Replica can't interact with the keyspace";
+
 constexpr Bytes kUnknownCommand = "ERR unknown command '{}', with args beginning with: {}";
 constexpr Bytes kUnknownSubcommand = "ERR unknown subcommand '{}'. Try {} HELP.";
 constexpr Bytes kNoAuth = "NOAUTH Authentication required.";
@@ -13,16 +23,18 @@ constexpr Bytes kDebugNotAllowed =
     "local connection, otherwise you need to set this option in the configuration file, and then restart the server.";
 
 constexpr Bytes kNotInTransaction = "ERR Command not allowed inside a transaction";
-constexpr Bytes kNestedMulti = "ERR MULTI calls can not be nested";
-constexpr Bytes kExecWithoutMulti = "ERR EXEC without MULTI";
-constexpr Bytes kDiscardWithoutMulti = "ERR DISCARD without MULTI";
-constexpr Bytes kWatchInMulti = "ERR WATCH inside MULTI is not allowed";
-constexpr Bytes kExecAborted = "EXECABORT Transaction discarded because of previous errors.";
 constexpr Bytes kExecRefused = "EXECABORT Transaction discarded because of: {}";
 
 constexpr Bytes kTimeoutNotFloat = "ERR timeout is not a float or out of range";
-constexpr Bytes kTimeoutNotInteger = "ERR timeout is not an integer or out of range";
 constexpr Bytes kTimeoutNegative = "ERR timeout is negative";
 constexpr Bytes kTimeoutOutOfRange = "ERR timeout is out of range";
+
+constexpr Bytes kOnlySubscriptions =
+    "ERR Can't execute '{}': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in this context";
+
+constexpr Bytes kUnknownFromScript = "ERR Unknown Redis command called from script";
+constexpr Bytes kWrongArityFromScript = "ERR Wrong number of args calling Redis command from script";
+constexpr Bytes kNotFromScript = "ERR This Redis command is not allowed from script";
+constexpr Bytes kWriteFromReadOnlyScript = "ERR Write commands are not allowed from read-only scripts.";
 
 }  // namespace septet::errors

@@ -10,6 +10,5 @@ constexpr Bytes kLposRankZero =
     "or use negative to start from the end of the list";
 constexpr Bytes kLposNegativeCount = "ERR COUNT can't be negative";
 constexpr Bytes kLposNegativeMaxlen = "ERR MAXLEN can't be negative";
-constexpr Bytes kSortNotNumbers = "ERR One or more scores can't be converted into double";
 
 }  // namespace septet::errors
