@@ -26,7 +26,8 @@ constexpr size_t kOutputAllowance = 256 * kKiB;
 constexpr size_t kStrangerOutputLimit = 16 * kKiB;
 constexpr size_t kStrangerInputLimit = 256 * kKiB;
 
-// The kernel would go on copying one long value for as long as a quick reader makes room.
+// Cuts the runs down to one turn's worth. Otherwise the kernel would go on copying one long value for as long as a
+// quick reader makes room.
 std::span<const Bytes> limit_runs(std::span<Bytes> runs) {
   size_t room = kMostWrittenPerTurn;
   for (size_t index = 0; index < runs.size(); ++index) {
@@ -44,73 +45,97 @@ std::span<const Bytes> limit_runs(std::span<Bytes> runs) {
 Connection::Connection(Connections& owner, std::unique_ptr<Transport> transport, Peer peer)
     : owner_(owner), transport_(std::move(transport)), client_(*this, std::move(peer)) {
   SocketEvents& events = *this;
-  if (!transport_->report_to(events))
+  if (!transport_->report_to(events)) {
     watch_ = std::make_unique<SocketWatch>(owner.loop_, transport_->descriptor(), events);
+  }
   owner_.parts_.engine.connect(client_);
 }
 
 Connection::~Connection() {
-  is_woken_ = true;
+  has_turn_coming_ = true;  // so that nothing queues it while it goes
   owner_.parts_.engine.disconnect(client_);
 }
 
 void Connection::readable() {
-  may_read_ = true;
-  may_write_ |= std::exchange(is_crossed_, false);
-  // Otherwise a turn is coming anyway, and two would be unfair to the others.
-  if (!is_woken_) serve();
+  if (is_crossed() && !may_write()) writing_ = Direction::kReady;
+  expect_input();
+  // Two turns in a row would be unfair to the other connections.
+  if (!has_turn_coming_) serve();
 }
 
 void Connection::writable() {
-  if (is_crossed_) return readable();
-  if ((!std::exchange(may_write_, true) || is_over()) && !is_woken_) serve();
+  if (is_crossed()) return readable();
+  const bool was_waiting_to_write = !may_write();
+  if (was_waiting_to_write) writing_ = Direction::kReady;
+  if (!has_turn_coming_ && (was_waiting_to_write || is_over())) serve();
 }
 
 void Connection::wake() {
-  if (!std::exchange(is_woken_, true)) owner_.wake(*this);
+  if (has_turn_coming_) return;
+  has_turn_coming_ = true;
+  owner_.wake(*this);
 }
 
 bool Connection::resume() {
-  if (!is_running_ && is_over()) return false;
-  is_woken_ = false;
+  if (requests_ != Requests::kRunning && is_over()) return false;
+  has_turn_coming_ = false;
   serve();
   return true;
 }
 
+void Connection::expect_input() {
+  if (!has_input_ended()) reading_ = Direction::kReady;
+}
+
+bool Connection::should_read() const {
+  if (reading_ != Direction::kReady || client_.has(Client::kAwaitsAof)) return false;
+  // A primary sends without waiting for replies, so only a full socket holds it back.
+  const bool is_held = requests_ == Requests::kPostponed || client_.has(Client::kHeld);
+  return !(is_held && client_.has(Client::kPrimary));
+}
+
+bool Connection::should_write() const {
+  if (!may_write() || client_.has(Client::kAwaitsDisk | Client::kAwaitsAof)) return false;
+  return requests_ == Requests::kThrottled || has_output();
+}
+
 void Connection::serve() {
-  if (is_running_) return;
+  if (requests_ == Requests::kRunning) return;
   const TurnTimer timer(owner_.parts_.stats);
   if (!client_.has(Client::kCloseNow)) {
     client_.output.borrow(owner_.shared_output_);
-    const size_t received = is_reading() ? receive() : 0;
+    const size_t received = should_read() ? receive() : 0;
     run();
     enforce_input_limit();
-    // A reset that came with this input brings no event of its own. If no write will show it, a read must.
-    may_read_ |= received != 0 && client_.output.empty() && !has_input_ended_;
-    // A client that has stopped sending still gets the replies that it is due, but waits for no key.
-    // It leaves the queue at once, since the very next command could hand it an element.
-    if (has_input_ended_ && client_.has(Client::kBlocked)) {
-      client_.set(Client::kCloseAfterReply, true);
-      owner_.parts_.blocked.release(client_);
-    }
+    // A TCP reset that came with this input brings no event of its own. If no write will show it, a read must.
+    if (received != 0 && client_.output.empty()) expect_input();
+    if (has_input_ended()) release_if_blocked();
     send_unless_held();
     client_.output.give_back(owner_.shared_output_);
     owner_.parts_.clients.recount(client_);
   }
-  const bool may_go_on =
-      may_write_ && !client_.has(Client::kAwaitsDisk | Client::kAwaitsAof) && (is_throttled_ || has_output());
-  if (is_reading() || may_go_on || is_over()) wake();
+  if (should_read() || should_write() || is_over()) wake();
   owner_.after_turn_();
+}
+
+// A client that has stopped sending still gets its earlier replies, but waits for no key. It leaves the queue at
+// once, since the very next command could hand it an element.
+void Connection::release_if_blocked() {
+  if (!client_.has(Client::kBlocked)) return;
+  client_.set(Client::kCloseAfterReply, true);
+  owner_.parts_.blocked.release(client_);
 }
 
 size_t Connection::receive() {
   const std::span<char> room = input_.make_room(client_, owner_.shared_input_);
   const Transport::Result result = transport_->read(room);
-  may_read_ = result.state == Transport::State::kMore;
-  has_input_ended_ |= result.state == Transport::State::kEnded;
-  if (result.state == Transport::State::kCrossed) {
-    is_crossed_ = true;
+  if (result.state == Transport::State::kEnded) {
+    reading_ = Direction::kEnded;
+  } else if (result.state == Transport::State::kCrossed) {
+    reading_ = Direction::kCrossed;
     if (watch_) watch_->watch_writes();
+  } else if (result.state != Transport::State::kMore) {
+    reading_ = Direction::kBlocked;
   }
   ServerStats& stats = owner_.parts_.stats;
   stats.input_bytes += result.size;
@@ -127,23 +152,27 @@ void Connection::run() {
   const size_t output_limit = client_.has(Client::kStranger)
                                   ? kStrangerOutputLimit
                                   : kOutputAllowance + std::min(input.size(), client_.output.size());
-  is_running_ = true;
+  requests_ = Requests::kRunning;
   const size_t used = owner_.parts_.engine.run(client_, input, output_limit);
-  is_running_ = false;
-  has_postponed_request_ = client_.has(Client::kPostponed);
-  is_throttled_ = used < input.size() && client_.output.size() > output_limit;
+  if (client_.has(Client::kPostponed)) {
+    requests_ = Requests::kPostponed;
+  } else if (used < input.size() && client_.output.size() > output_limit) {
+    requests_ = Requests::kThrottled;
+  } else {
+    requests_ = Requests::kDone;
+  }
   input_.consume(client_, client_.has(Client::kCloseAfterReply) ? input.size() : used);
 }
 
 void Connection::drain_input(FunctionRef<size_t(Bytes)> take) {
   // More than a socket holds: only a peer that is still sending gets this far.
   constexpr size_t kMostDrained = 64 * kMiB;
-  if (is_running_) return;
+  if (requests_ == Requests::kRunning) return;
   Buffer input_in_use = std::move(owner_.shared_input_);  // the running request may be a view of it
-  may_read_ = !has_input_ended_;
+  expect_input();
   for (size_t received = 0;; received += receive()) {
     if (const Bytes input = input_.view(); !input.empty()) input_.consume(client_, take(input));
-    if (!may_read_ || received > kMostDrained) break;
+    if (reading_ != Direction::kReady || received > kMostDrained) break;
   }
   owner_.shared_input_ = std::move(input_in_use);
 }
@@ -178,8 +207,8 @@ void Connection::send_unless_held() {
 void Connection::send() {
   Output& output = client_.output;
   ServerStats& stats = owner_.parts_.stats;
-  if (has_output_ended_) return output.consume(output.size());
-  for (size_t written = 0; may_write_ && written < kMostWrittenPerTurn;) {
+  if (writing_ == Direction::kEnded) return output.consume(output.size());
+  for (size_t written = 0; may_write() && written < kMostWrittenPerTurn;) {
     if (client_.has(Client::kCloseNow | Client::kAwaitsDisk)) return;
     if (output.empty() && (client_.feed == nullptr || !client_.feed->fill())) return;
     std::array<Bytes, PlainTransport::kMaxRuns> runs;
@@ -191,8 +220,7 @@ void Connection::send() {
     ++stats.writes;
     if (result.state == Transport::State::kEnded) return end_output();
     if (result.state != Transport::State::kMore) {
-      may_write_ = false;
-      is_crossed_ |= result.state == Transport::State::kCrossed;
+      writing_ = result.state == Transport::State::kCrossed ? Direction::kCrossed : Direction::kBlocked;
       if (watch_) watch_->watch_writes();
     }
   }
@@ -201,19 +229,21 @@ void Connection::send() {
 // The peer has hung up. Requests that it sent before may still wait here or in the socket, and they run.
 void Connection::end_output() {
   if (client_.has(Client::kReplica)) return client_.close_now();
-  has_output_ended_ = true;
+  writing_ = Direction::kEnded;
   client_.output.consume(client_.output.size());
   transport_->stop_receiving();
-  may_read_ = !has_input_ended_;
+  expect_input();
   wake();
 }
 
 bool Connection::is_over() const {
   if (client_.has(Client::kCloseNow)) return true;
-  if (has_input_ended_ && client_.has(Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
-  if (has_postponed_request_ || client_.has(Client::kAwaitsAof)) return false;
-  return client_.output.empty() && (client_.has(Client::kCloseAfterReply) || (has_input_ended_ && !is_throttled_)) &&
-         transport_->finish_writes();
+  // Nobody is left to wait for what may never come.
+  if (has_input_ended() && client_.has(Client::kWaitsOpenEnded | Client::kAwaitsDisk)) return true;
+  if (requests_ == Requests::kPostponed || client_.has(Client::kAwaitsAof) || !client_.output.empty()) return false;
+  const bool has_run_all = has_input_ended() && requests_ != Requests::kThrottled;
+  if (!has_run_all && !client_.has(Client::kCloseAfterReply)) return false;
+  return transport_->finish_writes();
 }
 
 }  // namespace septet

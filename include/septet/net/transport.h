@@ -22,7 +22,7 @@ class Transport {
   enum class State {
     kMore,     // another call may move more at once
     kWaiting,  // nothing more moves until the socket's next event
-    kCrossed,  // likewise, but a read waits to write, or a write to read
+    kCrossed,  // a read must wait until the socket is writable, or a write until it is readable
     kEnded,    // the peer has closed, or the connection has failed
   };
 
