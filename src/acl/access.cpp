@@ -122,8 +122,8 @@ void AccessControl::authenticate(Call& call, Bytes user_name, Bytes password) {
     refuse(errors::kWrongPassword);
   }
   set_client_user(call.client, *user);
-  call.client.set(Client::kAuthenticated, true);
-  call.client.set(Client::kStranger, false);
+  call.client.set(Client::kLoggedIn, true);
+  call.client.set(Client::kUnauthenticated, false);
 }
 
 }  // namespace septet

@@ -15,8 +15,8 @@ bool is_under_command(Bytes name, Bytes command) {
   return name.size() > command.size() && name.starts_with(command) && name[command.size()] == '|';
 }
 
-void append_rule(std::string& text, Bytes mark, Bytes rule) {
-  text.append(text.empty() ? "" : " ").append(mark).append(rule);
+void append_rule(std::string& text, Bytes prefix, Bytes rule) {
+  text.append(text.empty() ? "" : " ").append(prefix).append(rule);
 }
 
 }  // namespace

@@ -15,13 +15,13 @@ namespace {
 
 constexpr size_t kPasswordHashSize = 2 * SHA256_DIGEST_LENGTH;
 
-constexpr Bytes kPasswordRuleMarks = "><#!";
+constexpr Bytes kPasswordRulePrefixes = "><#!";
 
-// A rule as an error may show it: up to the first mark of a password.
+// A rule as an error may show it: up to the first prefix of a password.
 std::string without_passwords(Bytes rule) {
   for (size_t at = 0; at < rule.size(); ++at) {
     const bool starts_word = at == 0 || rule[at - 1] == '(' || !is_rule_word(rule.substr(at - 1, 1));
-    if (starts_word && kPasswordRuleMarks.find(rule[at]) != Bytes::npos) {
+    if (starts_word && kPasswordRulePrefixes.find(rule[at]) != Bytes::npos) {
       return std::string(rule.substr(0, at + 1)) + "...";
     }
   }
@@ -78,7 +78,7 @@ void User::apply_rule(Bytes rule, const RuleContext& context) {
     selectors_.erase(selectors_.begin() + 1, selectors_.end());
   } else if (is_word(rule, "reset")) {
     *this = User(name_, context.grants_channels_by_default());
-  } else if (kPasswordRuleMarks.find(rule[0]) != Bytes::npos) {
+  } else if (kPasswordRulePrefixes.find(rule[0]) != Bytes::npos) {
     apply_password_rule(rule);
   } else if (rule[0] == '(') {
     add_selector(rule.substr(1, rule.size() - 2), context);

@@ -36,8 +36,8 @@ void UserChanges::put_user(const User& wanted, const Client* caller) {
     if (client.user != &user) return;
     set_client_user(client, user);
     // A client that never logged in has the default user, and its rights only for as long as that is open.
-    const bool must_log_in = !client.has(Client::kAuthenticated) && !user.is_open();
-    client.set(Client::kStranger, must_log_in);
+    const bool must_log_in = !client.has(Client::kLoggedIn) && !user.is_open();
+    client.set(Client::kUnauthenticated, must_log_in);
     if ((must_log_in && is_sent_data_unasked(client)) || has_forbidden_subscription(client)) {
       drop_for_access(client, caller);
     }

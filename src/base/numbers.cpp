@@ -52,14 +52,14 @@ char* write_positive_double(char* out, double value) {
   std::array<char, 32> text{};  // d.ddde+dd
   char* first = text.data();
   char* end = std::to_chars(first, first + text.size(), value, std::chars_format::scientific).ptr;
-  char* mark = std::find(first, end, 'e');
+  char* letter_e = std::find(first, end, 'e');
   int exponent = 0;
-  std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, exponent);
+  std::from_chars(letter_e + (letter_e[1] == '+' ? 2 : 1), end, exponent);
   if (first[1] == '.') {
     first[1] = first[0];
     ++first;
   }
-  const Bytes digits(first, mark - first);
+  const Bytes digits(first, letter_e - first);
   return lay_out_decimal(out, digits, exponent + 1 - static_cast<int>(digits.size()));
 }
 

@@ -22,13 +22,13 @@ char take_escape(Bytes& rest) {
   return at == Bytes::npos ? letter : "\n\r\t\b\a"[at];
 }
 
-// Takes the text up to the closing `mark` from `rest`. False if the quote does not end the word.
-bool take_quoted(Bytes& rest, char mark, std::string& word) {
+// Takes the text up to the closing `quote_char` from `rest`. False if the quote does not end the word.
+bool take_quoted(Bytes& rest, char quote_char, std::string& word) {
   while (!rest.empty()) {
     const char c = rest[0];
     rest.remove_prefix(1);
-    if (c == mark) return rest.empty() || is_space(rest[0]);
-    const bool escapes = c == '\\' && !rest.empty() && (mark == '"' || rest[0] == mark);
+    if (c == quote_char) return rest.empty() || is_space(rest[0]);
+    const bool escapes = c == '\\' && !rest.empty() && (quote_char == '"' || rest[0] == quote_char);
     word += escapes ? take_escape(rest) : c;
   }
   return false;

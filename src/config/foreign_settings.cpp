@@ -79,7 +79,7 @@ class ForeignTable {
 
 // clang-format off
 void add_internals(ForeignTable& table) {
-  table.ignore("background work is scheduled as it falls due, in short slices", {
+  table.ignore("background work is scheduled when it is needed, in short slices", {
       {"hz", "10", in_range(0, INT_MAX)}, {"dynamic-hz", "yes", yes_or_no},
       {"active-expire-effort", "1", in_range(1, 10)}, {"activerehashing", "yes", yes_or_no},
       {"maxmemory-eviction-tenacity", "10", in_range(0, 100)},

@@ -239,7 +239,7 @@ std::vector<Setting> make_settings() {
     heading("Data"),
     {"databases", "", kAtStartOnly, integer(FIELD(keyspace.databases), 1, 65536), "Number of databases"},
     {"field-expiry-mode", "", kAtStartOnly, choice(FIELD(keyspace.field_expiry_mode), {"sort", "scan"}),
-     "How hashes with due fields are found: sort keeps an index of them, scan searches the keys"},
+     "How hashes with expired fields are found: sort keeps an index of them, scan searches the keys"},
     {"hash-max-listpack-entries", "hash-max-ziplist-entries", 0, size(FIELD(keyspace.packing.hash_entries)),
      "Most fields in a packed hash"},
     {"hash-max-listpack-value", "hash-max-ziplist-value", 0, size(FIELD(keyspace.packing.hash_value)),

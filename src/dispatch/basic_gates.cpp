@@ -49,7 +49,8 @@ Verdict check_protection(const Request& request, const Settings& settings) {
 }
 
 Verdict check_login(const Request& request) {
-  return reject_if(request.client.has(Client::kStranger) && (request.command.flags & kNoAuth) == 0, errors::kNoAuth);
+  return reject_if(request.client.has(Client::kUnauthenticated) && (request.command.flags & kNoAuth) == 0,
+                   errors::kNoAuth);
 }
 
 Verdict check_transaction(const Request& request) {

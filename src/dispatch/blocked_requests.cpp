@@ -8,7 +8,7 @@ void BlockedRequests::time_out(Client& client) {
 }
 
 void BlockedRequests::time_out_until(Millis now) {
-  blocked_.time_out_due(now, [this](const Client& client) { count(client); });
+  blocked_.time_out_until(now, [this](const Client& client) { count(client); });
 }
 
 void BlockedRequests::fail(Client& client, Bytes error) {

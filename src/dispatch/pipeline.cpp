@@ -76,10 +76,10 @@ void Pipeline::drop_long_arguments(Client& client) {
 // hold the client, or change its limits.
 [[gnu::flatten]] RequestParser::Status Pipeline::parse_batch(Client& client, Bytes input) {
   const RequestLimits limits{client.has(Client::kPrimary) ? kNoBulkLimit : parts_.settings.max_bulk_length,
-                             client.has(Client::kStranger)};
-  // A stranger's request may be AUTH, after which other limits apply.
+                             client.has(Client::kUnauthenticated)};
+  // An unauthenticated client's request may be AUTH, after which other limits apply.
   // Long arguments are dropped after their batch, so that is of their request alone.
-  const size_t most_requests = limits.is_stranger || client.long_arguments != nullptr ? 1 : kMaxRequests;
+  const size_t most_requests = limits.is_unauthenticated || client.long_arguments != nullptr ? 1 : kMaxRequests;
   parser_.clear();
   request_count_ = hint_count_ = 0;
   while (!input.empty() && request_count_ < most_requests && hint_count_ < kMaxKeys / 2) {

@@ -99,7 +99,7 @@ void Persistence::reload(ReloadOptions how, FunctionRef<void()> before_change) {
   RdbLoadOptions options = load_options();
   options.replaces_keys = how.replaces_keys;
   // The AOF and replicas must hear of their end.
-  options.keeps_due_keys = parts_.effects.is_on() || settings().replication.primary.has_value();
+  options.keeps_expired_keys = parts_.effects.is_on() || settings().replication.primary.has_value();
   const std::unique_ptr<LoadJob> job = open_dump(std::move(options));
   if (job == nullptr) throw LoadError(fmt::format("there is no {}", quote(saver.path())));
   const bool was_saved = saver.unsaved_changes() == 0;
@@ -128,13 +128,13 @@ void Persistence::replace_data(std::unique_ptr<File> rdb, std::string source, st
   is_void_ = true;
   drop_data();
   RdbLoadOptions options = load_options();
-  options.keeps_due_keys = true;
+  options.keeps_expired_keys = true;
   auto loader = std::make_unique<RdbLoader>(parts_.keyspace, std::move(rdb), source, std::move(options));
   const auto on_loaded = [this, on_end] {
     parts_.keyspace.count_change();
     accept_data();
     on_end(true);
-    if (!settings().snapshots.rules.empty()) saver.schedule_unasked();
+    if (!settings().snapshots.rules.empty()) saver.schedule_implicit();
   };
   const auto on_failed = [this, on_end = std::move(on_end)](const LoadError& error) {
     log::warning("The sync has failed, and leaves no data: {}", error.what());

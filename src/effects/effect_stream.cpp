@@ -11,8 +11,8 @@ constexpr Bytes kExecEffect = "*1\r\n$4\r\nEXEC\r\n";
 constexpr size_t kLongestEffectHeader = kMaxIntegerChars + 3;
 constexpr size_t kLargestKeptUnit = 64 * kKiB;
 
-char* write_effect_header(char* out, char mark, size_t size) {
-  *out++ = mark;
+char* write_effect_header(char* out, char type_byte, size_t size) {
+  *out++ = type_byte;
   return copy_bytes(std::to_chars(out, out + kMaxIntegerChars, size).ptr, "\r\n");
 }
 

@@ -23,7 +23,7 @@
   FAMILY(hash_read_commands)            \
   FAMILY(hash_expire_commands)          \
   FAMILY(exhash_commands)               \
-  FAMILY(exhash_marks_commands)         \
+  FAMILY(exhash_metadata_commands)      \
   FAMILY(stream_commands)               \
   FAMILY(stream_read_commands)          \
   FAMILY(stream_group_commands)         \

@@ -21,7 +21,7 @@ void EngineParts::add_jobs() {
   jobs.add({.next_work = [this] { return std::min(pause.deadline(), blocked.next_deadline()); },
             .work =
                 [this](Budget& /*budget*/) {
-                  pause.end_if_due(clock.now());
+                  pause.end_if_over(clock.now());
                   blocked_requests.time_out_until(clock.now());
                 }});
 
@@ -39,7 +39,7 @@ void EngineParts::add_jobs() {
 
   jobs.add({.latency_event = "expire-cycle",
             .next_work = [this] { return keyspace.next_deadline(); },
-            .work = [this](Budget& budget) { keyspace.expire_due(budget); }});
+            .work = [this](Budget& budget) { keyspace.delete_expired(budget); }});
 
   jobs.add(
       {.latency_event = "lazyfree-cycle",

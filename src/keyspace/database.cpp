@@ -10,7 +10,7 @@ namespace septet {
 [[gnu::flatten]] ValkeyObject* Database::lookup_to_write(const Key& key) {
   ValkeyObject* object = tables_.keys.get(key);
   if (object == nullptr) return nullptr;
-  if (object->is_due(now()) && !common_.is_replaying) {
+  if (object->is_expired(now()) && !common_.is_replaying) {
     expire(key, object);
     return nullptr;
   }
@@ -28,17 +28,17 @@ void Database::drop(const Key& key, ValkeyObject* object, Event event) {
 }
 
 const ValkeyObject* Database::random_key() {
-  // Bounded, since nearly all keys may be due. Past the bound a due key is the answer, as on a replica.
-  constexpr int kMostDueKeys = 1000;
-  for (int due = 0; size() > 0; ++due) {
+  // Bounded, since nearly all keys may be expired. Past the bound an expired key is the answer, as on a replica.
+  constexpr int kMostExpiredKeys = 1000;
+  for (int expired = 0; size() > 0; ++expired) {
     ValkeyObject* object = tables_.keys.random_element(common_.random);
-    if (!object->is_due(common_.clock.now()) || due == kMostDueKeys) return object;
+    if (!object->is_expired(common_.clock.now()) || expired == kMostExpiredKeys) return object;
     if (!common_.deletion_suspended) expire(object->key(), object);
   }
   return nullptr;
 }
 
-Millis Database::expire_due(Budget& budget) {
+Millis Database::delete_expired(Budget& budget) {
   constexpr size_t kBatch = 32;
   const Millis now = common_.clock.now();
   std::array<ValkeyObject*, kBatch> batch;
@@ -49,14 +49,14 @@ Millis Database::expire_due(Budget& budget) {
     common_.stats.last_expiry_lag = now - earliest;
     common_.stats.longest_expiry_lag = std::max(common_.stats.longest_expiry_lag, now - earliest);
 
-    size_t due = 0;
+    size_t expired = 0;
     for (const ValkeyObject* object : tables_.deadlines.earliest(batch)) {
-      if (!object->is_due(now)) break;
-      hashes[due] = hash_bytes(object->key());
-      tables_.keys.prefetch(hashes[due++]);
+      if (!object->is_expired(now)) break;
+      hashes[expired] = hash_bytes(object->key());
+      tables_.keys.prefetch(hashes[expired++]);
     }
-    for (size_t i = 0; i < due; ++i) expire({batch[i]->key(), hashes[i]}, batch[i]);
-    budget.spend(static_cast<int64_t>(due));
+    for (size_t i = 0; i < expired; ++i) expire({batch[i]->key(), hashes[i]}, batch[i]);
+    budget.spend(static_cast<int64_t>(expired));
   }
   return kNever;
 }

@@ -7,12 +7,12 @@
 namespace septet {
 namespace {
 
-// A search that finds nothing due looks at about 100,000 keys a second.
+// A search that finds nothing expired looks at about 100,000 keys a second.
 constexpr size_t kKeysBetweenRests = 1000;
 constexpr Millis kSearchRest = 10;
 
-bool has_due_field(const ValkeyObject& object, Millis now) {
-  return FieldMarks{earliest_field_deadline(object)}.is_due(now);
+bool has_expired_field(const ValkeyObject& object, Millis now) {
+  return FieldMetadata{earliest_field_deadline(object)}.is_expired(now);
 }
 
 }  // namespace
@@ -22,7 +22,7 @@ void Database::expire_few_fields(const Key& written) {
   const bool is_sorted = common_.options.field_expiry_mode == FieldExpiryMode::kSort;
   for (size_t left = kFieldsExpiredPerWrite; left > 0;) {
     ValkeyObject* hash = is_sorted ? tables_.hashes.front() : tables_.keys.get(written);
-    if (hash == nullptr || !has_due_field(*hash, now())) return;
+    if (hash == nullptr || !has_expired_field(*hash, now())) return;
     Budget budget = Budget::unlimited();
     const size_t expired = expire_fields_of(hash, left, budget);
     field_stats_.expired_by_writes += expired;
@@ -30,18 +30,18 @@ void Database::expire_few_fields(const Key& written) {
   }
 }
 
-Millis Database::expire_due_fields(Budget& budget) {
+Millis Database::delete_expired_fields(Budget& budget) {
   if (tables_.hashes.size() == 0) return kNever;
   const int64_t start = monotonic_nanos();
   size_t expired = 0;
   const bool is_sorted = common_.options.field_expiry_mode == FieldExpiryMode::kSort;
-  const Millis next = is_sorted ? take_due_fields(budget, expired) : search_due_fields(budget, expired);
+  const Millis next = is_sorted ? take_expired_fields(budget, expired) : search_expired_fields(budget, expired);
   field_stats_.expired_in_background += expired;
   if (expired != 0) common_.stats.field_slices.add(monotonic_nanos() - start);
   return next;
 }
 
-Millis Database::take_due_fields(Budget& budget, size_t& expired) {
+Millis Database::take_expired_fields(Budget& budget, size_t& expired) {
   while (ValkeyObject* hash = tables_.hashes.front()) {
     const Millis earliest = HashView(*hash).earliest_deadline();
     if (earliest >= now() || budget.is_spent()) return earliest;
@@ -50,20 +50,20 @@ Millis Database::take_due_fields(Budget& budget, size_t& expired) {
   return kNever;
 }
 
-Millis Database::search_due_fields(Budget& budget, size_t& expired) {
+Millis Database::search_expired_fields(Budget& budget, size_t& expired) {
   ExpiringHashes::Search& search = tables_.hashes.search();
   const auto next_work = [&] { return std::max(search.earliest, search.rests_until); };
-  std::vector<ValkeyObject*> due;
+  std::vector<ValkeyObject*> hashes;
   for (size_t fruitless = 0; next_work() < now() && !budget.is_spent(); budget.spend()) {
     if (search.cursor == 0) search.earliest_in_pass = kNever;
-    due.clear();
+    hashes.clear();
     const uint64_t next = tables_.keys.scan(search.cursor, [&](KeyTable::Slot slot) {
       ++fruitless;
       budget.spend();
-      if (has_due_field(*slot.get(), now())) return due.push_back(slot.get());
+      if (has_expired_field(*slot.get(), now())) return hashes.push_back(slot.get());
       search.earliest_in_pass = earlier_deadline(search.earliest_in_pass, earliest_field_deadline(*slot.get()));
     });
-    for (ValkeyObject* hash : due) {
+    for (ValkeyObject* hash : hashes) {
       fruitless = 0;
       expired += expire_fields_of(hash, SIZE_MAX, budget);
       if (budget.is_spent()) return next_work();  // the cursor stays, so work resumes inside these hashes
@@ -75,13 +75,13 @@ Millis Database::search_due_fields(Budget& budget, size_t& expired) {
   return next_work();
 }
 
-// `hash` has a due field. Expires at least one, unless the key itself is due and goes instead.
+// `hash` has an expired field. Deletes at least one, unless the key itself is expired and goes instead.
 size_t Database::expire_fields_of(ValkeyObject* hash, size_t most, Budget& budget) {
   constexpr size_t kBatch = 64;
   constexpr int64_t kStepsToOpen = 4;
   const Key key(hash->key());
   budget.spend(kStepsToOpen);
-  if (hash->is_due(now())) {
+  if (hash->is_expired(now())) {
     expire(key, hash);
     return 0;
   }
@@ -89,7 +89,7 @@ size_t Database::expire_fields_of(ValkeyObject* hash, size_t most, Budget& budge
   size_t total = 0;
   size_t expired = 0;
   do {
-    expired = writer.expire_due(std::min(kBatch, most - total));
+    expired = writer.delete_expired(std::min(kBatch, most - total));
     total += expired;
     budget.spend(static_cast<int64_t>(expired));
   } while (expired == kBatch && total < most && !budget.is_spent());

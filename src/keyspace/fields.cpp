@@ -5,7 +5,7 @@ namespace septet {
 std::optional<Field> FieldWriter::find(const Key& name) {
   if (!exists()) return std::nullopt;
   const std::optional<Field> field = hash_.view().find(name);
-  if (!field || !field->is_due(now_)) return field;
+  if (!field || !field->is_expired(now_)) return field;
   expiring(object().key(), name.name);
   hash_.erase(name);
   remove_if_empty();
@@ -18,9 +18,9 @@ bool FieldWriter::erase_as_expired(const Key& name) {
   return true;
 }
 
-size_t FieldWriter::expire_due(size_t most) {
+size_t FieldWriter::delete_expired(size_t most) {
   if (!exists()) return 0;
-  const size_t count = hash_.erase_due(now_, most, [this](Bytes name) { expiring(object().key(), name); });
+  const size_t count = hash_.erase_expired(now_, most, [this](Bytes name) { expiring(object().key(), name); });
   if (count > 0) remove_if_empty();
   return count;
 }
@@ -46,9 +46,9 @@ void FieldWriter::remove_if_empty() {
   remove({kDeleted.kind, kDeleted.name, true});
 }
 
-void FieldReader::expire_due(size_t most) {
-  if (object_ == nullptr || !view().has_due_field(db_.expiry_time())) return;
-  write([&](FieldWriter& writer) { writer.expire_due(most); });
+void FieldReader::delete_expired(size_t most) {
+  if (object_ == nullptr || !view().has_expired_field(db_.expiry_time())) return;
+  write([&](FieldWriter& writer) { writer.delete_expired(most); });
 }
 
 void FieldReader::expire(const Key& name) {

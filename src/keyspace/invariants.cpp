@@ -51,7 +51,7 @@ void Keyspace::check_invariants() const {
     SEPTET_CHECK(!is_to_save || tables_to_save_[tables.saved_as].tables == &tables,
                  "a snapshot has lost track of a database");
     tables.keys.for_each([&](const ValkeyObject* object) {
-      if (object->snapshot_mark() == common_.snapshot_mark) return;
+      if (object->snapshot_bit() == common_.snapshot_bit) return;
       SEPTET_CHECK(is_to_save, "an object is unsaved where no snapshot will look");
       ++unsaved;
     });
@@ -60,7 +60,7 @@ void Keyspace::check_invariants() const {
   for (const std::unique_ptr<Database>& db : databases_) {
     check_tables(db->tables());
     db->tables().keys.for_each([&](const ValkeyObject* object) {
-      SEPTET_CHECK(!object->is_due(common_.next_deadline), "background expiry would start late");
+      SEPTET_CHECK(!object->is_expired(common_.next_deadline), "background expiry would start late");
     });
   }
   size_t flushed_bytes = 0;

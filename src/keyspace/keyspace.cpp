@@ -50,22 +50,22 @@ void Keyspace::swap(Database& one, Database& other) {
   follow_for_snapshot(other.tables_);
 }
 
-void Keyspace::expire_due(Budget& budget) {
+void Keyspace::delete_expired(Budget& budget) {
   if (next_deadline() >= common_.clock.now()) return;
   // Each slice starts at another database, so that a backlog in one delays no other.
   next_to_expire_ = (next_to_expire_ + 1) % databases_.size();
   common_.next_deadline = kNever;
   for (size_t step = 0; step < databases_.size(); ++step) {
     Database& db = database((next_to_expire_ + step) % databases_.size());
-    common_.expect_deadline(db.expire_due(budget));
-    common_.expect_deadline(db.expire_due_fields(budget));
+    common_.expect_deadline(db.delete_expired(budget));
+    common_.expect_deadline(db.delete_expired_fields(budget));
   }
 }
 
 void Keyspace::pay_share(size_t commands) {
   const auto steps = static_cast<int64_t>(2 * commands);
   Budget for_expiry = Budget::of_steps(steps);
-  expire_due(for_expiry);
+  delete_expired(for_expiry);
   Budget for_freeing = Budget::of_steps(steps);
   common_.reclaimer.run(for_freeing);
 }
@@ -75,7 +75,7 @@ void Keyspace::begin_snapshot(SnapshotSink& sink) {
   SEPTET_DCHECK(common_.open_handles == nullptr, "a snapshot begins in the middle of a write");
   common_.snapshot = &sink;
   common_.unsaved_count = 0;
-  common_.snapshot_mark = !common_.snapshot_mark;
+  common_.snapshot_bit = !common_.snapshot_bit;
   tables_to_save_.resize(databases_.size());
   for (const std::unique_ptr<Database>& db : databases_) {
     common_.unsaved_count += db->size();

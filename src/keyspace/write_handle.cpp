@@ -112,7 +112,7 @@ void WriteHandle::adopt(OwnedObject object) {
     destroy();
   }
   object_ = object.release();
-  object_->set_snapshot_mark(db_.common_.snapshot_mark);
+  object_->set_snapshot_bit(db_.common_.snapshot_bit);
   db_.tables_.keys.insert(object_, key_.hash);
   if (!object_->has_deadline()) return;
   db_.tables_.add_deadline(object_);
@@ -125,7 +125,7 @@ void WriteHandle::moved(ValkeyObject* from, ValkeyObject* to) {
   KeyTables& tables = db_.tables_;
   if (from == nullptr) {
     db_.common_.usage.start(*to);
-    to->set_snapshot_mark(db_.common_.snapshot_mark);
+    to->set_snapshot_bit(db_.common_.snapshot_bit);
     tables.keys.insert(to, key_.hash);
     return;
   }

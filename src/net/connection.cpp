@@ -23,8 +23,8 @@ constexpr size_t kMostWrittenPerTurn = kMiB;
 constexpr size_t kOutputAllowance = 256 * kKiB;
 
 // Before AUTH: the output at which requests wait, and the waiting input that ends the connection.
-constexpr size_t kStrangerOutputLimit = 16 * kKiB;
-constexpr size_t kStrangerInputLimit = 256 * kKiB;
+constexpr size_t kOutputLimitBeforeAuth = 16 * kKiB;
+constexpr size_t kInputLimitBeforeAuth = 256 * kKiB;
 
 // Cuts the runs down to one turn's worth. Otherwise the kernel would go on copying one long value for as long as a
 // quick reader makes room.
@@ -149,8 +149,8 @@ void Connection::run() {
   const Bytes input = input_.view();
   if (input.empty()) return;
   // Each turn adds a bounded amount, even when a backlog of input would allow more.
-  const size_t output_limit = client_.has(Client::kStranger)
-                                  ? kStrangerOutputLimit
+  const size_t output_limit = client_.has(Client::kUnauthenticated)
+                                  ? kOutputLimitBeforeAuth
                                   : kOutputAllowance + std::min(input.size(), client_.output.size());
   requests_ = Requests::kRunning;
   const size_t used = owner_.parts_.engine.run(client_, input, output_limit);
@@ -181,11 +181,11 @@ void Connection::drain_input(FunctionRef<size_t(Bytes)> take) {
 // bounded all the same: a request may always be as long as one string.
 void Connection::enforce_input_limit() {
   const size_t total = input_size() + (client_.transaction ? client_.transaction->bytes : 0);
-  if (total <= kStrangerInputLimit || client_.has(Client::kPrimary | Client::kCloseNow)) return;
+  if (total <= kInputLimitBeforeAuth || client_.has(Client::kPrimary | Client::kCloseNow)) return;
   const Settings& settings = owner_.parts_.settings;
   const size_t limit = settings.max_query_buffer;
   const size_t waiting = total - long_argument_bytes() - std::min(client_.partial_request.checked_bytes, input_.size());
-  if (client_.has(Client::kStranger)) {
+  if (client_.has(Client::kUnauthenticated)) {
     // Clients that have not authenticated must not be able to fill the log.
     log::verbose("Closing {}: {} bytes of input are waiting before AUTH", client_.peer.address, total);
   } else if (waiting > limit || total > std::max<size_t>(limit, settings.max_bulk_length)) {

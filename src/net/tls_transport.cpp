@@ -95,7 +95,7 @@ Transport::State TlsTransport::state_after(int result, int usual_want) {
   is_peer_gone_ |= has_write_failed;
   has_failed_ = !is_established_ || (error != SSL_ERROR_ZERO_RETURN && !has_write_failed);
   if (error == SSL_ERROR_SSL) {
-    // Strangers must not be able to fill the log, but a replica should say why it has no link.
+    // Unknown peers must not be able to fill the log, but a replica should say why it has no link.
     const log::Level level = SSL_is_server(session_.get()) == 1 ? log::Level::kVerbose : log::Level::kWarning;
     const std::string text =
         fmt::format("TLS {} failed: {}", is_established_ ? "connection" : "handshake", take_tls_error());

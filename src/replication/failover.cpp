@@ -33,7 +33,7 @@ void Failover::review(const PrimaryLink* link) {
     if (link->answer() == PrimaryLink::Answer::kRefused) return abort("the target has refused");
   }
   if (state_ != State::kWaitsForReplica) return;
-  if (const Replica* heir = find_heir()) return hand_over(heir->wishes().address);
+  if (const Replica* heir = find_heir()) return hand_over(heir->options().address);
   if (parts_.clock.now() < plan_.deadline) return;
   if (plan_.is_forced) return hand_over(*plan_.target);
   abort("no replica has caught up in time");
@@ -42,7 +42,7 @@ void Failover::review(const PrimaryLink* link) {
 const Replica* Failover::find_heir() const {
   for (const Replica& replica : parts_.replicas.all()) {
     const bool is_wanted =
-        plan_.target ? *plan_.target == replica.wishes().address : replica.wishes().address.port != 0;
+        plan_.target ? *plan_.target == replica.options().address : replica.options().address.port != 0;
     if (is_wanted && replica.is_online() && replica.confirmed() == parts_.history.offset()) return &replica;
   }
   return nullptr;

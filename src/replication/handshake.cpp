@@ -42,8 +42,11 @@ Handshake::Outcome Handshake::take(Bytes line) {
 void Handshake::introduce() {
   const ReplicationSettings& replication = settings_.replication;
   if (!replication.password.empty()) {
-    replication.user.empty() ? send(Step::kAuth, {"AUTH", replication.password})
-                             : send(Step::kAuth, {"AUTH", replication.user, replication.password});
+    if (replication.user.empty()) {
+      send(Step::kAuth, {"AUTH", replication.password});
+    } else {
+      send(Step::kAuth, {"AUTH", replication.user, replication.password});
+    }
   }
   const bool lists_tls_port = settings_.tls.secures_replication && settings_.tls.port != 0;
   const int64_t own_port = lists_tls_port ? settings_.tls.port : settings_.port;
@@ -56,8 +59,11 @@ void Handshake::introduce() {
 void Handshake::ask_for_data() {
   if (!history_.is_kept()) return send(Step::kPsync, {"PSYNC", "?", "-1"});
   const std::string next = std::to_string(history_.offset() + 1);
-  hands_over_ ? send(Step::kPsync, {"PSYNC", history_.id(), next, "FAILOVER"})
-              : send(Step::kPsync, {"PSYNC", history_.id(), next});
+  if (hands_over_) {
+    send(Step::kPsync, {"PSYNC", history_.id(), next, "FAILOVER"});
+  } else {
+    send(Step::kPsync, {"PSYNC", history_.id(), next});
+  }
 }
 
 Handshake::Outcome Handshake::take_psync_answer(Bytes line) {

@@ -14,29 +14,29 @@ constexpr size_t kReceivedBytesInMemory = 4 * kMiB;
 }  // namespace
 
 std::unique_ptr<IncomingSnapshot> IncomingSnapshot::announced_by(Bytes head, SpoolSpace& space) {
-  constexpr Bytes kMarked = "$EOF:";
-  if (head.starts_with(kMarked) && head.size() == kMarked.size() + StreamPosition::kIdLength) {
-    return std::make_unique<IncomingSnapshot>(space, std::nullopt, head.substr(kMarked.size()));
+  constexpr Bytes kEofHead = "$EOF:";
+  if (head.starts_with(kEofHead) && head.size() == kEofHead.size() + StreamPosition::kIdLength) {
+    return std::make_unique<IncomingSnapshot>(space, std::nullopt, head.substr(kEofHead.size()));
   }
   const std::optional<uint64_t> length = head.starts_with('$') ? parse_unsigned(head.substr(1)) : std::nullopt;
   return length > 0 ? std::make_unique<IncomingSnapshot>(space, length, Bytes()) : nullptr;
 }
 
-IncomingSnapshot::IncomingSnapshot(SpoolSpace& space, std::optional<uint64_t> length, Bytes mark)
-    : length_(length), mark_(mark), spool_(space, 0, kReceivedBytesInMemory) {}
+IncomingSnapshot::IncomingSnapshot(SpoolSpace& space, std::optional<uint64_t> length, Bytes delimiter)
+    : length_(length), delimiter_(delimiter), spool_(space, 0, kReceivedBytesInMemory) {}
 
 size_t IncomingSnapshot::take(Bytes input) {
   if (length_) input = input.substr(0, *length_ - spool_.end());
   spool_.append(input);
 
   const size_t total = tail_.size() + input.size();
-  const size_t settled = total - std::min(total, sizeof checksum_ + mark_.size());
+  const size_t settled = total - std::min(total, sizeof checksum_ + delimiter_.size());
   const size_t of_tail = std::min(settled, tail_.size());
   checksum_ = crc64(crc64(checksum_, Bytes(tail_).substr(0, of_tail)), input.substr(0, settled - of_tail));
   tail_.erase(0, of_tail).append(input.substr(settled - of_tail));
 
-  // Nothing follows a mark until it has been confirmed.
-  is_whole_ = length_ ? spool_.end() == *length_ : tail_.ends_with(mark_);
+  // Nothing follows a delimiter until it has been confirmed.
+  is_whole_ = length_ ? spool_.end() == *length_ : tail_.ends_with(delimiter_);
   return input.size();
 }
 

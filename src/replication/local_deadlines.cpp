@@ -30,7 +30,7 @@ void LocalDeadlines::note(Database& db, const Key& key) {
   if (deadline != kNoDeadline) by_deadline_.emplace(deadline, &by_key_.emplace(std::move(name), deadline).first->first);
 }
 
-Millis LocalDeadlines::expire_due(Budget& budget) {
+Millis LocalDeadlines::delete_expired(Budget& budget) {
   constexpr size_t kFieldsAtOnce = 64;
   for (; !by_deadline_.empty(); budget.spend()) {
     const Millis deadline = by_deadline_.begin()->first;
@@ -43,11 +43,11 @@ Millis LocalDeadlines::expire_due(Budget& budget) {
     const ValkeyObject* object = db.find_stored(key);
     // With another deadline, it is the primary's again.
     if (first_deadline_of(object) != deadline) continue;
-    // A write expires what is due even here.
-    if (object->is_due(db.now())) {
+    // A write deletes what has expired even here.
+    if (object->is_expired(db.now())) {
       db.write(key);
     } else {
-      budget.spend(static_cast<int64_t>(FieldWriter(db, key, object->type()).expire_due(kFieldsAtOnce)));
+      budget.spend(static_cast<int64_t>(FieldWriter(db, key, object->type()).delete_expired(kFieldsAtOnce)));
       note(db, key);
     }
   }

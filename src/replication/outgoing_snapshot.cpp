@@ -25,8 +25,8 @@ void send_from_spool(const Spool& spool, uint64_t& offset, Client& client) {
   offset += size;
 }
 
-OutgoingSnapshot::Reader::Reader(std::shared_ptr<OutgoingSnapshot> snapshot, Client& client, bool takes_mark)
-    : snapshot_(std::move(snapshot)), client_(client), takes_mark_(takes_mark) {
+OutgoingSnapshot::Reader::Reader(std::shared_ptr<OutgoingSnapshot> snapshot, Client& client, bool takes_delimiter)
+    : snapshot_(std::move(snapshot)), client_(client), takes_delimiter_(takes_delimiter) {
   snapshot_->readers_.push_back(this);
 }
 
@@ -36,18 +36,18 @@ OutgoingSnapshot::Reader::~Reader() {
 }
 
 bool OutgoingSnapshot::Reader::has_more() const {
-  return !is_done_ && (snapshot_->is_whole_ || (takes_mark_ && offset_ < snapshot_->spool_.end()));
+  return !is_done_ && (snapshot_->is_whole_ || (takes_delimiter_ && offset_ < snapshot_->spool_.end()));
 }
 
 void OutgoingSnapshot::Reader::fill() {
   const Spool& spool = snapshot_->spool_;
   if (!std::exchange(has_begun_, true)) {
-    client_.output.append(takes_mark_ ? fmt::format("$EOF:{}\r\n", snapshot_->mark_)
-                                      : fmt::format("${}\r\n", spool.end()));
+    client_.output.append(takes_delimiter_ ? fmt::format("$EOF:{}\r\n", snapshot_->delimiter_)
+                                           : fmt::format("${}\r\n", spool.end()));
   }
   send_from_spool(spool, offset_, client_);
   is_done_ = snapshot_->is_whole_ && offset_ == spool.end();
-  if (is_done_ && takes_mark_) client_.output.append(snapshot_->mark_);
+  if (is_done_ && takes_delimiter_) client_.output.append(snapshot_->delimiter_);
   snapshot_->drop_read_bytes();
 }
 
@@ -56,7 +56,7 @@ OutgoingSnapshot::OutgoingSnapshot(Snapshots& snapshots, SpoolSpace& space, cons
     : snapshots_(snapshots),
       clock_(clock),
       on_begin_(std::move(on_begin)),
-      mark_(random_hex(StreamPosition::kIdLength)),
+      delimiter_(random_hex(StreamPosition::kIdLength)),
       spool_(space, 0, kSnapshotBytesInMemory) {}
 
 OutgoingSnapshot::~OutgoingSnapshot() { snapshots_.cancel(*this); }
@@ -74,7 +74,7 @@ size_t OutgoingSnapshot::backlog() {
   const Reader* slowest = find_slowest();
   if (slowest == nullptr) return 0;
   const size_t lag = spool_.end() - slowest->offset_;
-  const bool must_go_on = snapshots_.is_awaited() || !slowest->takes_mark_;
+  const bool must_go_on = snapshots_.is_awaited() || !slowest->takes_delimiter_;
   if (spool_.can_spill()) return std::max(unspilled, must_go_on ? 0 : std::min(lag, kBacklogThatStalls));
 
   if (lag < kBacklogThatStalls || !must_go_on) {

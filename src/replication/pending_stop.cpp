@@ -30,7 +30,7 @@ void PendingStop::review() {
 
 bool PendingStop::is_any_behind() const {
   return std::any_of(parts_.replicas.all().begin(), parts_.replicas.all().end(), [&](const Replica& replica) {
-    return replica.is_online() && replica.wishes().speaks_psync && replica.confirmed() < parts_.history.offset();
+    return replica.is_online() && replica.options().speaks_psync && replica.confirmed() < parts_.history.offset();
   });
 }
 

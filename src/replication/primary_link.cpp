@@ -43,10 +43,10 @@ void PrimaryLink::tick() {
   if (waits && now - heard_at_ > parts_.settings.replication.timeout_seconds * 1000) {
     return fail("it has been silent for repl-timeout");
   }
-  const bool is_overdue = std::abs(now - spoke_at_) >= kLongestSilence;
+  const bool must_speak = std::abs(now - spoke_at_) >= kLongestSilence;
   // Redis holds its stream until a confirmation comes after it has reaped its child.
-  if (is_up()) return confirm(is_overdue || std::abs(now - synced_at_) < kLongestSilence);
-  if (state_ == State::kLoading && client_ != nullptr && is_overdue) {
+  if (is_up()) return confirm(must_speak || std::abs(now - synced_at_) < kLongestSilence);
+  if (state_ == State::kLoading && client_ != nullptr && must_speak) {
     spoke_at_ = now;
     client_->output.append("\n");
     client_->link.wake();
@@ -65,7 +65,7 @@ void PrimaryLink::connect() {
 void PrimaryLink::greet(Client& client) {
   client_ = &client;
   client.set(Client::kPrimary, true);
-  client.set(Client::kStranger, false);
+  client.set(Client::kUnauthenticated, false);
   set_client_user(client, parts_.user);
   set_state(State::kGreeting);
   handshake_.emplace(parts_.settings, parts_.history, client.reply(), hands_over_ && answer_ == Answer::kNone);

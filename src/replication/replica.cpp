@@ -2,8 +2,8 @@
 
 namespace septet {
 
-Replica::Replica(Parts parts, Client& client, ReplicaWishes wishes)
-    : parts_(parts), client_(client), wishes_(std::move(wishes)), attached_at_(parts.clock.now()) {
+Replica::Replica(Parts parts, Client& client, ReplicaOptions options)
+    : parts_(parts), client_(client), options_(std::move(options)), attached_at_(parts.clock.now()) {
   client_.set(Client::kReplica, true);
   client_.feed = this;
   // What it sent after its request is for us.
@@ -15,15 +15,15 @@ Replica::~Replica() { client_.feed = nullptr; }
 void Replica::continue_from(uint64_t offset) {
   is_waiting_ = false;
   stream_offset_ = offset;
-  say(wishes_.takes_new_id ? fmt::format("+CONTINUE {}\r\n", parts_.history.id()) : "+CONTINUE\r\n");
+  say(options_.takes_new_id ? fmt::format("+CONTINUE {}\r\n", parts_.history.id()) : "+CONTINUE\r\n");
 }
 
 void Replica::begin_full_sync(std::shared_ptr<OutgoingSnapshot> snapshot) {
   is_waiting_ = false;
-  snapshot_.emplace(std::move(snapshot), client_, wishes_.takes_mark);
-  holds_stream_ = wishes_.takes_mark;
-  if (!wishes_.wants_only_rdb) stream_offset_ = parts_.history.offset();
-  if (wishes_.speaks_psync) say(fmt::format("+FULLRESYNC {} {}\r\n", parts_.history.id(), parts_.history.offset()));
+  snapshot_.emplace(std::move(snapshot), client_, options_.takes_delimiter);
+  holds_stream_ = options_.takes_delimiter;
+  if (!options_.wants_only_rdb) stream_offset_ = parts_.history.offset();
+  if (options_.speaks_psync) say(fmt::format("+FULLRESYNC {} {}\r\n", parts_.history.id(), parts_.history.offset()));
 }
 
 void Replica::confirm(uint64_t offset, std::optional<uint64_t> on_disk) {
@@ -39,7 +39,7 @@ void Replica::tick() {
   const Millis now = parts_.clock.now();
   const Millis timeout = parts_.settings.replication.timeout_seconds * 1000;
   const bool is_stuck = !client_.output.empty() && now - drained_at_ > timeout;
-  const bool is_silent = is_online() && (wishes_.speaks_psync || holds_stream_) && now - heard_at_ > timeout;
+  const bool is_silent = is_online() && (options_.speaks_psync || holds_stream_) && now - heard_at_ > timeout;
   if (is_stuck || is_silent) {
     log::warning("Dropping the replica at {}: it has {} nothing for repl-timeout", client_.peer.address,
                  is_stuck ? "taken" : "said");
@@ -86,7 +86,7 @@ void Replica::end_snapshot() {
   log::notice("The snapshot has been sent to {}", client_.peer.address);
   snapshot_.reset();
   hear();
-  if (wishes_.wants_only_rdb) client_.set(Client::kCloseAfterReply, true);
+  if (options_.wants_only_rdb) client_.set(Client::kCloseAfterReply, true);
 }
 
 }  // namespace septet

@@ -42,14 +42,14 @@ void Replicas::trim_history() {
   parts_.history.trim(needed);
 }
 
-ReplicaWishes& Replicas::wishes_of(const Client& client) {
-  return wishes_.try_emplace(&client, ReplicaWishes{.address = {host_of(client.peer)}}).first->second;
+ReplicaOptions& Replicas::options_of(const Client& client) {
+  return options_.try_emplace(&client, ReplicaOptions{.address = {host_of(client.peer)}}).first->second;
 }
 
 void Replicas::attach(Client& client, Bytes id, int64_t next_offset) {
-  wishes_of(client).speaks_psync = true;
+  options_of(client).speaks_psync = true;
   if (parts_.history.is_kept()) trim_history();
-  if (next_offset > 0 && !wishes_of(client).wants_only_rdb && parts_.history.can_continue(id, next_offset - 1)) {
+  if (next_offset > 0 && !options_of(client).wants_only_rdb && parts_.history.can_continue(id, next_offset - 1)) {
     log::notice("The replica at {} goes on, {} bytes behind", client.peer.address,
                 parts_.history.offset() + 1 - next_offset);
     ++parts_.stats.partial_syncs;
@@ -63,28 +63,28 @@ void Replicas::attach(Client& client) {
   log::notice("The replica at {} needs a full sync", client.peer.address);
   ++parts_.stats.full_syncs;
   Replica& replica = add(client);
-  if (replica.wishes().wants_keys) {
+  if (replica.options().wants_keys) {
     parts_.next_work.request_now();
     return;
   }
   Snapshots& snapshots = parts_.snapshots;
   const auto snapshot = std::make_shared<OutgoingSnapshot>(snapshots, parts_.space, parts_.clock);
   replica.begin_full_sync(snapshot);
-  const bool has_functions = replica.wishes().wants_functions;
+  const bool has_functions = replica.options().wants_functions;
   write_keyless_snapshot(*snapshot, has_functions ? snapshots.list_libraries() : std::vector<std::string>());
 }
 
 Replica& Replicas::add(Client& client) {
-  ReplicaWishes wishes = std::move(wishes_of(client));
-  wishes_.erase(&client);
+  ReplicaOptions options = std::move(options_of(client));
+  options_.erase(&client);
   // Part of the data is no place to start a stream from.
-  wishes.wants_only_rdb |= !wishes.wants_keys;
-  if (!parts_.history.is_kept() && !wishes.wants_only_rdb) {
+  options.wants_only_rdb |= !options.wants_keys;
+  if (!parts_.history.is_kept() && !options.wants_only_rdb) {
     parts_.history.restart(History::new_id(), parts_.history.offset());
     take_own_effects(true);
   }
   if (replicas_.empty()) pinged_at_ = parts_.clock.now();
-  return replicas_.emplace_back(parts_, client, std::move(wishes));
+  return replicas_.emplace_back(parts_, client, std::move(options));
 }
 
 Replica* Replicas::find(const Client& client) {
@@ -120,7 +120,7 @@ void Replicas::take_request(Replica& replica, Words words) {
 }
 
 void Replicas::forget(Client& client) {
-  wishes_.erase(&client);
+  options_.erase(&client);
   if (!client.has(Client::kReplica)) return;
   log::notice("The replica at {} has gone", client.peer.address);
   replicas_.remove_if([&](const Replica& replica) { return &replica.client() == &client; });
@@ -147,14 +147,14 @@ void Replicas::work() {
   // While writes are pinned, the stream must come to rest.
   const bool may_ask = takes_own_effects_ && !replicas_.empty() && !parts_.pause.is_pinned();
   if (std::exchange(wants_confirmations_, false) && may_ask) relay(kGetAckEffect);
-  request_snapshot_if_due();
+  request_snapshot_if_time();
 }
 
 void Replicas::tick() {
   const ReplicationSettings& settings = parts_.settings.replication;
   const Millis now = parts_.clock.now();
   for (Replica& replica : replicas_) replica.tick();
-  request_snapshot_if_due();
+  request_snapshot_if_time();
   if (parts_.history.is_kept()) {
     trim_history();
     parts_.history.tick();
@@ -181,17 +181,17 @@ int64_t Replicas::count_good() const {
   });
 }
 
-void Replicas::request_snapshot_if_due() {
+void Replicas::request_snapshot_if_time() {
   const ReplicationSettings& settings = parts_.settings.replication;
   int64_t waiting = 0;
-  bool is_due = false;
+  bool is_time = false;
   for (const Replica& replica : replicas_) {
     if (!replica.is_waiting()) continue;
     ++waiting;
     const Millis waited = std::abs(parts_.clock.now() - replica.attached_at());
-    is_due |= waiting == settings.sync_quorum || waited >= settings.sync_delay_seconds * 1000;
+    is_time |= waiting == settings.sync_quorum || waited >= settings.sync_delay_seconds * 1000;
   }
-  if (!is_due || requested_ != nullptr) return;
+  if (!is_time || requested_ != nullptr) return;
   Snapshots& snapshots = parts_.snapshots;
   requested_ = std::make_shared<OutgoingSnapshot>(snapshots, parts_.space, parts_.clock, [this] { begin_full_sync(); });
   snapshots.request(*requested_);

@@ -133,7 +133,7 @@ void Replication::work(Budget& budget) {
   replicas_.work();
   if (link_) link_->work();
   if (parts_.pause.scope() == Pause::Scope::kNone && !parts_.persistence.loading.is_active()) {
-    next_work_.request_after(local_deadlines_.expire_due(budget));
+    next_work_.request_after(local_deadlines_.delete_expired(budget));
   }
   review();
 }

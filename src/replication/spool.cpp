@@ -107,7 +107,11 @@ void Spool::drop_before(uint64_t offset) {
 size_t Spool::spill() {
   while (handed_ > 0 && space_.thread.is_done(blocks_.front().ticket)) {
     const Part& part = *blocks_.front().part;
-    part.has_failed ? fail(part.error) : pop_block();
+    if (part.has_failed) {
+      fail(part.error);
+    } else {
+      pop_block();
+    }
   }
   // The last block is still being filled.
   const size_t kept = memory_limit_ / kSpoolBlockBytes + 1;
@@ -163,7 +167,11 @@ bool Spool::open_part(uint64_t start) {
     const std::error_code removal = space_.files.remove(path);
     if (!error) error = removal;
   }
-  error ? fail(error) : parts_.push_back(std::move(part));
+  if (error) {
+    fail(error);
+  } else {
+    parts_.push_back(std::move(part));
+  }
   return !error;
 }
 

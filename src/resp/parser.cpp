@@ -48,7 +48,8 @@ RequestParser::Status RequestParser::parse_array(Bytes& input, const Context& co
       status != Status::kComplete)
     return status;
   if (count > kMaxWordCount) return fail(kInvalid);
-  if (context.limits.is_stranger && count > kMaxStrangerWordCount) return fail("unauthenticated multibulk length");
+  if (context.limits.is_unauthenticated && count > kMaxWordCountBeforeAuth)
+    return fail("unauthenticated multibulk length");
   const Status status = go_on(at, count);
   if (status == Status::kComplete) input = {at, end};
   return status;
@@ -68,7 +69,7 @@ RequestParser::Status RequestParser::parse_words(const char*& at, const char* en
       const Status status = parse_length(text, end, length, "too big bulk count string", kInvalid);
       if (status != Status::kComplete) return status;
       if (length < 0 || length > limits.max_bulk_length) return fail(kInvalid);
-      if (limits.is_stranger && length > kMaxStrangerBulkLength) return fail("unauthenticated bulk length");
+      if (limits.is_unauthenticated && length > kMaxBulkLengthBeforeAuth) return fail("unauthenticated bulk length");
     }
     const SharedBytes* apart =
         context.long_arguments != nullptr ? context.long_arguments->find(text - context.start) : nullptr;

@@ -78,7 +78,11 @@ class ReplyReader {
     lua_newtable(lua_);
     for (; count > 0; --count) {
       push_next();
-      is_map ? push_next() : lua_pushboolean(lua_, 1);
+      if (is_map) {
+        push_next();
+      } else {
+        lua_pushboolean(lua_, 1);
+      }
       lua_rawset(lua_, -3);
     }
     wrap_in_table(lua_, is_map ? "map" : "set");
@@ -100,7 +104,7 @@ Bytes up_to_nul(Bytes text) { return text.substr(0, text.find('\0')); }
 
 // For the error table at an absolute index.
 void fail_with(Call& call, lua_State* lua, int table, Bytes text) {
-  push_raw_field(lua, table, kCountedMark);
+  push_raw_field(lua, table, kCountedField);
   const bool is_counted = lua_toboolean(lua, -1) != 0;
   lua_pop(lua, 1);
   text = text.substr(0, text.find_last_not_of("\r\n") + 1);
@@ -188,7 +192,11 @@ class ValueWriter {
   void write_collection(int table, int depth, bool is_map) {
     size_t count = 0;
     for (lua_pushnil(lua_); lua_next(lua_, table) != 0; lua_pop(lua_, 1)) ++count;
-    is_map ? reply_.map(count) : reply_.set(count);
+    if (is_map) {
+      reply_.map(count);
+    } else {
+      reply_.set(count);
+    }
     for (lua_pushnil(lua_); lua_next(lua_, table) != 0; lua_pop(lua_, 1)) {
       write(table + 1, depth);
       if (is_map) write(table + 2, depth);
@@ -229,7 +237,7 @@ void push_reply(lua_State* lua, Bytes reply) { ReplyReader(lua, reply).push_next
 void push_counted_error(lua_State* lua, Bytes text) {
   push_wrapped(lua, "err", text);
   lua_pushboolean(lua, 1);
-  lua_setfield(lua, -2, kCountedMark);
+  lua_setfield(lua, -2, kCountedField);
 }
 
 void reply_with_value(Call& call, lua_State* lua, Protocol protocol, size_t max_bytes) {

@@ -75,7 +75,11 @@ class MessageWriter {
   }
 
   void write_string(Bytes text) {
-    text.size() < 32 ? tagged(kFixStringTag | text.size()) : narrowest(kString8Tag, 1, text.size(), text.size());
+    if (text.size() < 32) {
+      tagged(kFixStringTag | text.size());
+    } else {
+      narrowest(kString8Tag, 1, text.size(), text.size());
+    }
     text_.append(text);
   }
 
@@ -90,14 +94,22 @@ class MessageWriter {
       highest = key >= 1 && key == std::floor(key) ? std::max(highest, key) : HUGE_VAL;
     }
     if (highest == static_cast<double>(count)) {
-      count < 16 ? tagged(kFixArrayTag | count) : narrowest(kArray16Tag, 2, count, count);
+      if (count < 16) {
+        tagged(kFixArrayTag | count);
+      } else {
+        narrowest(kArray16Tag, 2, count, count);
+      }
       for (size_t i = 1; i <= count; ++i, lua_pop(lua_, 1)) {
         lua_rawgeti(lua_, index, static_cast<int>(i));
         write(top + 1, depth + 1);
       }
       return;
     }
-    count < 16 ? tagged(kFixMapTag | count) : narrowest(kMap16Tag, 2, count, count);
+    if (count < 16) {
+      tagged(kFixMapTag | count);
+    } else {
+      narrowest(kMap16Tag, 2, count, count);
+    }
     for (lua_pushnil(lua_); lua_next(lua_, index) != 0; lua_pop(lua_, 1)) {
       write(top + 1, depth + 1);
       write(top + 2, depth + 1);

@@ -39,7 +39,7 @@ const Script& ScriptCache::add(Bytes source, bool is_evictable) {
   const std::string sha = sha1_hex(source);
   if (Entry* entry = find(sha)) {
     if (entry->place && !is_evictable) by_use_.erase(*std::exchange(entry->place, std::nullopt));
-    return mark_used(*entry);
+    return touch(*entry);
   }
   const auto [flags, code] = read_shebang(source);
   lua_State* lua = vm().state();
@@ -69,10 +69,10 @@ const Script* ScriptCache::peek(Bytes sha) {
 
 const Script* ScriptCache::use(Bytes sha) {
   const Entry* entry = find(sha);
-  return entry == nullptr ? nullptr : &mark_used(*entry);
+  return entry == nullptr ? nullptr : &touch(*entry);
 }
 
-const Script& ScriptCache::mark_used(const Entry& entry) {
+const Script& ScriptCache::touch(const Entry& entry) {
   if (entry.place) by_use_.splice(by_use_.end(), by_use_, *entry.place);
   return entry.script;
 }

@@ -19,7 +19,7 @@ void check_in_hook(lua_State* lua, lua_Debug* /*where*/) { LuaVm::of(lua).runner
 int describe_error(lua_State* lua) {
   lua_createtable(lua, 0, 4);
   if (lua_istable(lua, 1)) {
-    for (const char* field : {"err", lua::kCountedMark}) {
+    for (const char* field : {"err", lua::kCountedField}) {
       lua::push_raw_field(lua, 1, field);
       lua_setfield(lua, 2, field);
     }

@@ -15,22 +15,22 @@ Scheduler::Scheduler(asio::io_context& loop, Engine& engine, const Clock& clock,
   tick();
 }
 
-void Scheduler::arm(Millis due) {
+void Scheduler::arm(Millis time) {
   const int64_t now_micros = clock_.read_micros();
-  if (due < now_micros / 1000) {
+  if (time < now_micros / 1000) {
     armed_for_ = INT64_MIN;
     work_timer_.cancel();
     asio::post(loop_, [this] { run_slice(); });
-  } else if (due - now_micros / 1000 <= 2 * kTickPeriod.count()) {
-    armed_for_ = due;
-    work_timer_.expires_after(std::chrono::microseconds((due + 1) * 1000 - now_micros));
+  } else if (time - now_micros / 1000 <= 2 * kTickPeriod.count()) {
+    armed_for_ = time;
+    work_timer_.expires_after(std::chrono::microseconds((time + 1) * 1000 - now_micros));
     work_timer_.async_wait([this](const asio::error_code& error) {
       // A timer that had already fired cannot be cancelled, and a posted slice may have replaced it.
       if (!error && armed_for_ != INT64_MIN) run_slice();
     });
   } else {
     // A tick sets the timer when it is near. So a step of the wall clock is noticed, too.
-    armed_for_ = due;
+    armed_for_ = time;
   }
 }
 

@@ -60,7 +60,7 @@ void BlockedClients::time_out(Client& client) {
   release(client);
 }
 
-void BlockedClients::time_out_due(Millis now, FunctionRef<void(const Client&)> tell) {
+void BlockedClients::time_out_until(Millis now, FunctionRef<void(const Client&)> tell) {
   while (next_deadline() < now) {
     Client& client = *deadlines_.begin()->second;
     tell(client);
@@ -96,15 +96,15 @@ void BlockedClients::serve(const Waiters::Name& name, Retry retry) {
 }
 
 void BlockedClients::key_changed(Database& db, const Key& key, Event /*event*/) {
-  if (const Waiters::Row* row = waiters_.find(db.index(), key)) mark_ready(row->first);
+  if (const Waiters::Row* row = waiters_.find(db.index(), key)) add_ready_key(row->first);
 }
 
 void BlockedClients::replacing(Database& db, const Database* incoming) {
   Waiters& woken = incoming != nullptr ? waiters_ : needers_;
-  woken.for_each(db.index(), [&](const Waiters::Row& row) { mark_ready(row.first); });
+  woken.for_each(db.index(), [&](const Waiters::Row& row) { add_ready_key(row.first); });
 }
 
-void BlockedClients::mark_ready(const Waiters::Name& name) {
+void BlockedClients::add_ready_key(const Waiters::Name& name) {
   // The first may be being served, and then needs another turn.
   const bool is_repeat = ready_.size() > 1 && ready_.back().db == name.db && ready_.back().key == name.key;
   if (!is_repeat) ready_.push_back(name);

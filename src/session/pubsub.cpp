@@ -29,7 +29,11 @@ size_t PubSub::deliver(const Table::Row* row, std::initializer_list<Bytes> head,
     clients_.push(*client, [&](Reply reply) {
       reply.push(head.size() + 1);
       for (const Bytes part : head) reply.bulk(part);
-      message.shared != nullptr ? reply.value(StringView(*message.shared)) : reply.bulk(message.text);
+      if (message.shared != nullptr) {
+        reply.value(StringView(*message.shared));
+      } else {
+        reply.bulk(message.text);
+      }
     });
   }
   return row->value.size();

@@ -136,7 +136,11 @@ void Tracking::send(Tracked& tracked, std::span<const Bytes> keys) {
     reply.push(reply.is_resp3() ? 2 : 3);
     if (!reply.is_resp3()) reply.bulk("message");
     reply.bulk(reply.is_resp3() ? "invalidate" : "__redis__:invalidate");
-    keys.empty() ? reply.null() : reply.bulks(keys);
+    if (keys.empty()) {
+      reply.null();
+    } else {
+      reply.bulks(keys);
+    }
   });
 }
 

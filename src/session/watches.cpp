@@ -30,12 +30,12 @@ void Watches::forget(Client& client) {
 bool Watches::is_broken(const Client& client) const {
   const auto found = watches_.find(&client);
   if (found == watches_.end()) return false;
-  const auto has_fallen_due = [&](const KeyLists<Watcher>::Ticket& ticket) {
+  const auto has_expired = [&](const KeyLists<Watcher>::Ticket& ticket) {
     const auto& name = ticket.row->first;
     return ticket.item->existed && !is_live(keyspace_.database(name.db), Key(name.key));
   };
   const Watch& watch = found->second;
-  return watch.is_broken || std::any_of(watch.keys.begin(), watch.keys.end(), has_fallen_due);
+  return watch.is_broken || std::any_of(watch.keys.begin(), watch.keys.end(), has_expired);
 }
 
 size_t Watches::key_count(const Client& client) const {
@@ -46,7 +46,7 @@ size_t Watches::key_count(const Client& client) const {
 void Watches::key_changed(Database& db, const Key& key, Event event) {
   auto* row = watchers_.find(db.index(), key);
   if (row == nullptr) return;
-  // Freeing a key that was already due changes nothing that the watcher could see.
+  // Freeing a key that was already expired changes nothing that the watcher could see.
   const bool is_freeing = event.kind == kExpiredEvent || event.kind == kEvictedEvent;
   for (const Watcher& watcher : row->second) watcher.watch->is_broken |= watcher.existed || !is_freeing;
 }
@@ -60,7 +60,7 @@ void Watches::replacing(Database& db, const Database* incoming) {
 
 bool Watches::is_live(const Database& db, const Key& key) const {
   const ValkeyObject* object = db.find_stored(key);
-  return object != nullptr && !object->is_due(clock_.now());
+  return object != nullptr && !object->is_expired(clock_.now());
 }
 
 }  // namespace septet

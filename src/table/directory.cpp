@@ -69,12 +69,12 @@ Directory::~Directory() {
 
 void Directory::swap(Directory& other) noexcept {
   std::swap(entries_, other.entries_);
-  std::swap(census_, other.census_);
+  std::swap(counts_, other.counts_);
   std::swap(root_, other.root_);
-  std::swap(root_census_, other.root_census_);
+  std::swap(root_count_, other.root_count_);
   std::swap(size_, other.size_);
   std::swap(block_count_, other.block_count_);
-  std::swap(marked_blocks_, other.marked_blocks_);
+  std::swap(ever_full_blocks_, other.ever_full_blocks_);
   std::swap(segment_count_, other.segment_count_);
   std::swap(deepest_count_, other.deepest_count_);
   std::swap(widest_, other.widest_);
@@ -83,20 +83,20 @@ void Directory::swap(Directory& other) noexcept {
 
 void Directory::drop_last_segment() {
   const uint32_t id = --segment_count_;
-  size_ -= census(id).size;
+  size_ -= count_of(id).size;
   free_blocks(segment(id));
   if (segment_count_ > 0) return;
   set_depth(0);
   root_ = {};
-  root_census_ = {};
+  root_count_ = {};
 }
 
 TableStats Directory::stats() const {
-  const size_t directory_bytes = depth_ == 0 ? 0 : (sizeof(Segment) + sizeof(Census)) << depth_;
+  const size_t directory_bytes = depth_ == 0 ? 0 : (sizeof(Segment) + sizeof(SegmentCount)) << depth_;
   return {.elements = size_,
           .segments = segment_count_,
           .blocks = block_count_,
-          .marked_blocks = marked_blocks_,
+          .ever_full_blocks = ever_full_blocks_,
           .bytes = block_count_ * sizeof(Block) + directory_bytes};
 }
 
@@ -106,9 +106,9 @@ void Directory::check_invariants(PositionOf position_of) const {
   size_t deepest = 0;
   for (uint32_t id = 0; id < segment_count_; ++id) {
     const Segment& one = segment(id);
-    SEPTET_CHECK(one.id == id && static_cast<int>(one.depth) <= depth_, "a census row leads to another segment");
+    SEPTET_CHECK(one.id == id && static_cast<int>(one.depth) <= depth_, "a row of counts leads to another segment");
     SEPTET_CHECK(one.block_count > 0 && one.block_count <= widest_, "sampling would miss some blocks");
-    const Position start = census(id).start();
+    const Position start = count_of(id).start();
     const size_t copies = size_t{1} << (depth_ - one.depth);
     for (size_t copy = 1; copy < copies; ++copy) {
       const Segment& other = segment_at(start + (copy << (64 - depth_)));
@@ -117,14 +117,14 @@ void Directory::check_invariants(PositionOf position_of) const {
                    "the entries of one segment differ");
     }
     const Segment::Counts counts = one.check_invariants(start, position_of);
-    SEPTET_CHECK(counts.elements == census(id).size, "a segment's elements are miscounted");
+    SEPTET_CHECK(counts.elements == count_of(id).size, "a segment's elements are miscounted");
     found.elements += counts.elements;
-    found.marked_blocks += counts.marked_blocks;
+    found.ever_full_blocks += counts.ever_full_blocks;
     found.blocks += one.block_count;
     entries += copies;
     if (copies == 1) ++deepest;
   }
-  SEPTET_CHECK(found.elements == size_ && found.blocks == block_count_ && found.marked_blocks == marked_blocks_,
+  SEPTET_CHECK(found.elements == size_ && found.blocks == block_count_ && found.ever_full_blocks == ever_full_blocks_,
                "a table's totals differ from its segments' sums");
   if (segment_count_ == 0) return;
   SEPTET_CHECK(entries == size_t{1} << depth_, "an entry of the directory has no segment");
@@ -156,14 +156,14 @@ void Directory::shrink(Position position, PositionOf position_of) {
   const Segment& target = segment_at(position);
   if (size_ == 0 && depth_ == 0) {
     drop_last_segment();
-  } else if (blocks_for(census(target.id).size) < target.block_count) {
+  } else if (blocks_for(count_of(target.id).size) < target.block_count) {
     resize(position, position_of);
   }
 }
 
 void Directory::resize(Position position, PositionOf position_of) {
   const Segment old = segment_at(position);
-  Elements elements(census(old.id).size);
+  Elements elements(count_of(old.id).size);
   elements.add(old, position_of);
   free_blocks(old);
   build(old.id, position, old.depth, elements);
@@ -176,7 +176,7 @@ bool Directory::try_split(Position position, PositionOf position_of) {
     if (depth > kMaxDepth || (size_t{1} << depth) > segment_count_ * kMaxEntriesPerSegment) return false;
     set_depth(depth);
   }
-  Elements elements(census(old.id).size);
+  Elements elements(count_of(old.id).size);
   elements.add(old, position_of);
   free_blocks(old);
   build(old.id, position, depth, elements);
@@ -189,7 +189,7 @@ bool Directory::try_merge(Position position, PositionOf position_of) {
   const Segment one = segment_at(position);
   if (one.depth == 0) return false;
   const Segment other = segment_at(position ^ half_bit(one.depth));
-  const size_t total = size_t{census(one.id).size} + census(other.id).size;
+  const size_t total = size_t{count_of(one.id).size} + count_of(other.id).size;
   if (other.depth != one.depth || blocks_for(total) > kMergedBlocks) return false;
 
   Elements elements(total);
@@ -201,7 +201,7 @@ bool Directory::try_merge(Position position, PositionOf position_of) {
   if (const uint32_t last_id = --segment_count_; last_id != freed_id) {
     Segment last = segment(last_id);
     last.id = freed_id;
-    census(freed_id) = census(last_id);
+    count_of(freed_id) = count_of(last_id);
     publish(last);
   }
   build(std::min(one.id, other.id), position, one.depth - 1, elements);
@@ -216,9 +216,9 @@ void Directory::build(uint32_t id, Position inside, int depth, const Elements& e
   const auto size = static_cast<uint32_t>(std::count_if(elements.all().begin(), elements.all().end(), belongs));
 
   const Segment built = add_segment(id, prefix, depth, blocks_for(size));
-  census(id).size = size;
+  count_of(id).size = size;
   for (const Elements::Entry& entry : elements.all()) {
-    if (belongs(entry)) marked_blocks_ += built.place(entry.element, entry.position);
+    if (belongs(entry)) ever_full_blocks_ += built.place(entry.element, entry.position);
   }
 }
 
@@ -228,15 +228,15 @@ Segment Directory::add_segment(uint32_t id, Position prefix, int depth, uint32_t
   const Segment added{.blocks = blocks, .id = id, .block_count = block_count, .depth = static_cast<uint32_t>(depth)};
   block_count_ += block_count;
   widest_ = depth == 0 ? block_count : std::max(widest_, block_count);
-  census(id) = {.prefix = static_cast<uint32_t>(prefix >> 32)};
+  count_of(id) = {.prefix = static_cast<uint32_t>(prefix >> 32)};
   publish(added);
   return added;
 }
 
 void Directory::free_blocks(const Segment& segment) {
   if (segment.blocks == nullptr) return;
-  const auto is_marked = [](const Block& block) { return block.is_marked(); };
-  marked_blocks_ -= std::count_if(segment.blocks, segment.blocks + segment.block_count, is_marked);
+  const auto is_ever_full = [](const Block& block) { return block.is_ever_full(); };
+  ever_full_blocks_ -= std::count_if(segment.blocks, segment.blocks + segment.block_count, is_ever_full);
   block_count_ -= segment.block_count;
   memory::release_lines(segment.blocks, segment.block_count * sizeof(Block));
 }
@@ -246,28 +246,29 @@ void Directory::publish(const Segment& segment) {
     root_ = segment;
     return;
   }
-  std::fill_n(entries_ + (census(segment.id).start() >> (64 - depth_)), size_t{1} << (depth_ - segment.depth), segment);
+  std::fill_n(entries_ + (count_of(segment.id).start() >> (64 - depth_)), size_t{1} << (depth_ - segment.depth),
+              segment);
 }
 
 void Directory::set_depth(int depth) {
   Segment* entries = &root_;
-  Census* rows = &root_census_;
+  SegmentCount* rows = &root_count_;
   if (depth > 0) {
     entries = static_cast<Segment*>(memory::allocate(sizeof(Segment) << depth));
-    rows = static_cast<Census*>(memory::allocate(sizeof(Census) << depth));
+    rows = static_cast<SegmentCount*>(memory::allocate(sizeof(SegmentCount) << depth));
   }
   deepest_count_ = 0;
   for (size_t entry = 0; entry < size_t{1} << depth; ++entry) {
     entries[entry] = segment_at(depth == 0 ? 0 : entry << (64 - depth));
     deepest_count_ += static_cast<int>(entries[entry].depth) == depth ? 1 : 0;
   }
-  for (uint32_t id = 0; id < segment_count_; ++id) rows[id] = census(id);
+  for (uint32_t id = 0; id < segment_count_; ++id) rows[id] = count_of(id);
   if (depth_ > 0) {
     memory::release(entries_, sizeof(Segment) << depth_);
-    memory::release(census_, sizeof(Census) << depth_);
+    memory::release(counts_, sizeof(SegmentCount) << depth_);
   }
   entries_ = depth > 0 ? entries : nullptr;
-  census_ = depth > 0 ? rows : nullptr;
+  counts_ = depth > 0 ? rows : nullptr;
   depth_ = depth;
 }
 

@@ -16,7 +16,7 @@ struct Passer {
   uint32_t distance;  // from its home
 };
 
-// The nearest element that passed `passed`, which is marked.
+// The nearest element that passed `passed`, which is ever-full.
 std::optional<Passer> find_passer(const Segment& segment, uint32_t passed, PositionOf position_of) {
   for (uint32_t block = segment.next(passed), steps = 1;; block = segment.next(block), ++steps) {
     for (Block::Mask left = segment.blocks[block].present(); left != 0; left &= left - 1) {
@@ -24,17 +24,17 @@ std::optional<Passer> find_passer(const Segment& segment, uint32_t passed, Posit
       const uint32_t distance = segment.distance(block, slot, position_of);
       if (distance >= steps) return Passer{block, slot, steps, distance};
     }
-    if (!segment.blocks[block].is_marked()) return std::nullopt;
+    if (!segment.blocks[block].is_ever_full()) return std::nullopt;
   }
 }
 
 }  // namespace
 
-uint32_t Segment::clear_marks(uint32_t from, uint32_t to, PositionOf position_of) const {
+uint32_t Segment::clear_ever_full_bits(uint32_t from, uint32_t to, PositionOf position_of) const {
   uint32_t cleared = 0;
   for (uint32_t block = from; block != to; block = next(block)) {
     if (find_passer(*this, block, position_of)) continue;
-    blocks[block].unmark();
+    blocks[block].clear_ever_full();
     ++cleared;
   }
   return cleared;
@@ -42,12 +42,12 @@ uint32_t Segment::clear_marks(uint32_t from, uint32_t to, PositionOf position_of
 
 uint32_t Segment::close_gap(uint32_t gap, PositionOf position_of) const {
   uint32_t cleared = 0;
-  while (blocks[gap].is_marked()) {
+  while (blocks[gap].is_ever_full()) {
     const Passer passer = *find_passer(*this, gap, position_of);
     Block& source = blocks[passer.block];
     blocks[gap].add(source.element(passer.slot), source.tag(passer.slot), passer.distance - passer.steps);
     source.remove(passer.slot);
-    cleared += clear_marks(gap, passer.block, position_of);
+    cleared += clear_ever_full_bits(gap, passer.block, position_of);
     gap = passer.block;
   }
   return cleared;
@@ -70,10 +70,10 @@ Segment::Counts Segment::check_invariants(Position start, PositionOf position_of
     }
   }
   for (uint32_t index = 0; index < block_count; ++index) {
-    SEPTET_CHECK(blocks[index].is_marked() == is_passed[index], "an ever-full bit is wrong");
+    SEPTET_CHECK(blocks[index].is_ever_full() == is_passed[index], "an ever-full bit is wrong");
     if (!is_passed[index]) continue;
     SEPTET_CHECK(blocks[index].is_full(), "an element has passed a block that has room");
-    ++counts.marked_blocks;
+    ++counts.ever_full_blocks;
   }
   return counts;
 }

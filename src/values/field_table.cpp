@@ -24,11 +24,11 @@ void FieldTable::rewrite(Slot slot, uint64_t hash, size_t size, Millis deadline,
   if (old_deadline != kNoDeadline && old_deadline == earliest_) find_earliest();
 }
 
-bool FieldTable::set(const Key& name, Bytes value, FieldMarks marks) {
-  const size_t size = FieldRecord::size_of(name.name, value, marks);
-  const auto write = [&](char* out) { FieldRecord::write(out, name.name, value, marks); };
+bool FieldTable::set(const Key& name, Bytes value, FieldMetadata metadata) {
+  const size_t size = FieldRecord::size_of(name.name, value, metadata);
+  const auto write = [&](char* out) { FieldRecord::write(out, name.name, value, metadata); };
   if (const Slot slot = fields_.find(name)) {
-    rewrite(slot, name.hash, size, marks.deadline, write);
+    rewrite(slot, name.hash, size, metadata.deadline, write);
     return false;
   }
   FieldRecord* record = fields_.allocate(size);
@@ -37,14 +37,14 @@ bool FieldTable::set(const Key& name, Bytes value, FieldMarks marks) {
   return true;
 }
 
-void FieldTable::set_marks(const Key& name, FieldMarks marks) {
+void FieldTable::set_metadata(const Key& name, FieldMetadata metadata) {
   const Slot slot = fields_.find(name);
-  const char* rest = slot.get()->begin() + slot.get()->marks_size();
+  const char* rest = slot.get()->begin() + slot.get()->metadata_size();
   const size_t rest_size = slot.get()->end() - rest;
-  const size_t marks_size = FieldRecord::size_of(marks);
-  rewrite(slot, name.hash, marks_size + rest_size, marks.deadline, [&](char* out) {
-    if (out + marks_size != rest) std::memmove(out + marks_size, rest, rest_size);
-    FieldRecord::write(out, marks);
+  const size_t metadata_size = FieldRecord::size_of(metadata);
+  rewrite(slot, name.hash, metadata_size + rest_size, metadata.deadline, [&](char* out) {
+    if (out + metadata_size != rest) std::memmove(out + metadata_size, rest, rest_size);
+    FieldRecord::write(out, metadata);
   });
 }
 
@@ -60,24 +60,24 @@ bool FieldTable::erase(const Key& name) {
   return true;
 }
 
-size_t FieldTable::erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
+size_t FieldTable::erase_expired(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
   constexpr size_t kBatch = 32;
   std::array<FieldRecord*, kBatch> batch;
   std::array<uint64_t, kBatch> hashes;
   size_t erased = 0;
   while (erased < most && earliest_ != kNoDeadline && earliest_ < now) {
-    size_t due = 0;
+    size_t expired = 0;
     for (const FieldRecord* record : deadlines_.earliest({batch.data(), std::min(kBatch, most - erased)})) {
-      if (!record->is_due(now)) break;
-      hashes[due] = hash_bytes(record->key());
-      fields_.prefetch(hashes[due++], PrefetchStep::kBlock);
+      if (!record->is_expired(now)) break;
+      hashes[expired] = hash_bytes(record->key());
+      fields_.prefetch(hashes[expired++], PrefetchStep::kBlock);
     }
-    for (size_t i = 0; i < due; ++i) {
+    for (size_t i = 0; i < expired; ++i) {
       erasing(batch[i]->key());
       deadlines_.erase(batch[i]);
       fields_.remove(fields_.locate(batch[i], hashes[i]), hashes[i]);
     }
-    erased += due;
+    erased += expired;
     find_earliest();
   }
   return erased;

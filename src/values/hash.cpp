@@ -66,8 +66,8 @@ class PackedFields {
 
 const FieldTable& field_table_of(const ValkeyObject& object) { return object.structure<FieldTable>(); }
 
-bool is_known_all_due(const ValkeyObject& object, Millis now) {
-  return object.is_structure() && field_table_of(object).is_all_due(now);
+bool is_known_all_expired(const ValkeyObject& object, Millis now) {
+  return object.is_structure() && field_table_of(object).is_all_expired(now);
 }
 
 }  // namespace
@@ -77,12 +77,12 @@ size_t HashView::size() const {
 }
 
 size_t HashView::size(Millis now, size_t enough) const {
-  if (!has_due_field(now)) return size();
-  if (is_known_all_due(*object_, now)) return 0;
+  if (!has_expired_field(now)) return size();
+  if (is_known_all_expired(*object_, now)) return 0;
   size_t count = 0;
   uint64_t cursor = 0;
   do {
-    cursor = scan(cursor, [&](const Field& field) { count += field.is_due(now) ? 0 : 1; });
+    cursor = scan(cursor, [&](const Field& field) { count += field.is_expired(now) ? 0 : 1; });
   } while (cursor != 0 && count < enough);
   return count;
 }
@@ -101,7 +101,7 @@ std::optional<Field> HashView::find(const Key& name) const {
 
 std::optional<Field> HashView::find(const Key& name, Millis now) const {
   const std::optional<Field> field = find(name);
-  return field && field->is_due(now) ? std::nullopt : field;
+  return field && field->is_expired(now) ? std::nullopt : field;
 }
 
 void HashView::for_each(Visit visit) const {
@@ -113,10 +113,10 @@ void HashView::for_each(Visit visit) const {
 }
 
 void HashView::for_each(Millis now, Visit visit) const {
-  if (!has_due_field(now)) return for_each(visit);
-  if (is_known_all_due(*object_, now)) return;
+  if (!has_expired_field(now)) return for_each(visit);
+  if (is_known_all_expired(*object_, now)) return;
   for_each([&](const Field& field) {
-    if (!field.is_due(now)) visit(field);
+    if (!field.is_expired(now)) visit(field);
   });
 }
 
@@ -135,15 +135,15 @@ std::optional<Field> HashView::random_field(Random& random, Millis now) const {
   for (int draw = 0; draw < kMostDraws; ++draw) {
     const FieldRecord& record = object_->is_structure() ? *field_table_of(*object_).fields().random_element(random)
                                                         : PackedFields(*object_).nth(random.below(count));
-    if (!record.is_due(now)) return record.read();
+    if (!record.is_expired(now)) return record.read();
   }
-  if (is_known_all_due(*object_, now)) return std::nullopt;
+  if (is_known_all_expired(*object_, now)) return std::nullopt;
   // Scan from a random place to the end, and then from the start, until some fields turn up.
   std::optional<Field> found;
   uint64_t cursor = random();
   for (uint64_t ends = 0, seen = 0; ends < 2 && !found; ends += cursor == 0 ? 1 : 0) {
     cursor = scan(cursor, [&](const Field& field) {
-      if (!field.is_due(now) && random.below(++seen) == 0) found = field;
+      if (!field.is_expired(now) && random.below(++seen) == 0) found = field;
     });
   }
   return found;
@@ -165,38 +165,40 @@ void HashView::check_packed() const {
   SEPTET_CHECK(earliest_deadline() == packed.find_earliest(), "a hash has the wrong earliest deadline");
 }
 
-bool Hash::set(const Key& name, Bytes value, FieldMarks marks) {
+bool Hash::set(const Key& name, Bytes value, FieldMetadata metadata) {
   editor_.note_edit();
-  if (editor_.object().is_structure()) return table().set(name, value, marks);
+  if (editor_.object().is_structure()) return table().set(name, value, metadata);
   if (static_cast<int64_t>(std::max(name.name.size(), value.size())) > limits_.hash_value) {
-    return unpack().set(name, value, marks);
+    return unpack().set(name, value, metadata);
   }
-  make_header(marks.has_deadline());
+  make_header(metadata.has_deadline());
   const PackedFields packed(editor_.object());
-  const size_t size = FieldRecord::size_of(name.name, value, marks);
+  const size_t size = FieldRecord::size_of(name.name, value, metadata);
   if (const FieldRecord* old = packed.find(name.name)) {
     const Millis old_deadline = old->deadline();
-    FieldRecord::write(editor_.splice(packed.offset_of(*old), old->allocation_size(), size), name.name, value, marks);
-    if (old_deadline != marks.deadline) update_header(0, old_deadline, marks.deadline);
+    FieldRecord::write(editor_.splice(packed.offset_of(*old), old->allocation_size(), size), name.name, value,
+                       metadata);
+    if (old_deadline != metadata.deadline) update_header(0, old_deadline, metadata.deadline);
     return false;
   }
   if (static_cast<int64_t>(packed.count()) >= std::min(limits_.hash_entries, PackedFields::kMostFields)) {
-    return unpack().set(name, value, marks);
+    return unpack().set(name, value, metadata);
   }
-  FieldRecord::write(editor_.splice(packed.bytes(), 0, size), name.name, value, marks);
-  update_header(1, kNoDeadline, marks.deadline);
+  FieldRecord::write(editor_.splice(packed.bytes(), 0, size), name.name, value, metadata);
+  update_header(1, kNoDeadline, metadata.deadline);
   return true;
 }
 
-void Hash::set_marks(const Key& name, FieldMarks marks) {
+void Hash::set_metadata(const Key& name, FieldMetadata metadata) {
   editor_.note_edit();
-  if (editor_.object().is_structure()) return table().set_marks(name, marks);
-  make_header(marks.has_deadline());
+  if (editor_.object().is_structure()) return table().set_metadata(name, metadata);
+  make_header(metadata.has_deadline());
   const PackedFields packed(editor_.object());
   const FieldRecord& old = *packed.find(name.name);
   const Millis old_deadline = old.deadline();
-  FieldRecord::write(editor_.splice(packed.offset_of(old), old.marks_size(), FieldRecord::size_of(marks)), marks);
-  update_header(0, old_deadline, marks.deadline);
+  FieldRecord::write(editor_.splice(packed.offset_of(old), old.metadata_size(), FieldRecord::size_of(metadata)),
+                     metadata);
+  update_header(0, old_deadline, metadata.deadline);
 }
 
 bool Hash::erase(const Key& name) {
@@ -210,16 +212,16 @@ bool Hash::erase(const Key& name) {
   return true;
 }
 
-size_t Hash::erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
-  if (most == 0 || !view().has_due_field(now)) return 0;
+size_t Hash::erase_expired(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing) {
+  if (most == 0 || !view().has_expired_field(now)) return 0;
   editor_.note_edit();
-  if (editor_.object().is_structure()) return table().erase_due(now, most, erasing);
+  if (editor_.object().is_structure()) return table().erase_expired(now, most, erasing);
   char* payload = editor_.mutable_payload();
   const PackedFields packed(editor_.object());
   size_t kept = packed.header_size();
   size_t erased = 0;
   packed.for_each([&](const FieldRecord& record) {
-    if (erased < most && record.is_due(now)) {
+    if (erased < most && record.is_expired(now)) {
       erasing(record.key());
       ++erased;
       return;

@@ -76,7 +76,7 @@ int64_t estimate(const Registers& registers) {
   return count < 0x1p63 ? std::llround(count) : INT64_MAX;  // only forged registers give more
 }
 
-void mark_stale(char* value) { value[sizeof(Header) - 1] |= '\x80'; }
+void invalidate_count(char* value) { value[sizeof(Header) - 1] |= '\x80'; }
 
 }  // namespace
 }  // namespace hll
@@ -117,7 +117,7 @@ bool HyperLogLog::add(Bytes element) {
   if (hll::dense_get(old.encoded_registers().data(), index) >= value) return false;
   char* text = editor_.mutable_payload();
   hll::dense_set(text + sizeof(hll::Header), index, value);
-  hll::mark_stale(text);
+  hll::invalidate_count(text);
   return true;
 }
 
@@ -134,7 +134,7 @@ bool HyperLogLog::raise_sparse(size_t index, uint8_t value) {
     const size_t size = sparse.size() - edit.removed + edit.inserted.size();
     if (size <= sparse.size() || !is_too_large_for_sparse(size)) {
       copy_bytes(editor_.splice(sizeof(hll::Header) + edit.offset, edit.removed, edit.inserted.size()), edit.inserted);
-      hll::mark_stale(editor_.mutable_payload());
+      hll::invalidate_count(editor_.mutable_payload());
       return true;
     }
   }

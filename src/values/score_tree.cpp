@@ -200,7 +200,11 @@ void ScoreTree::insert(ScoredMember* member) {
     Node<Branch>& inner = node_of<Branch>(*branch);
     size_t index = last_passing<Branch>(*branch, is_before);
     if (is_full(inner.slots[index], height - 1)) {
-      height == 1 ? make_room<Entry>(*branch, index) : make_room<Branch>(*branch, index);
+      if (height == 1) {
+        make_room<Entry>(*branch, index);
+      } else {
+        make_room<Branch>(*branch, index);
+      }
       index = last_passing<Branch>(*branch, is_before);
     }
     ++branch->count;
@@ -237,7 +241,11 @@ void ScoreTree::erase_below(Branch& branch, int height, const Entry& entry) {
     Node<Branch>& inner = node_of<Branch>(branch);
     const size_t index = last_passing<Branch>(branch, up_to(entry));
     erase_below(inner.slots[index], height - 1, entry);
-    height == 1 ? refill<Entry>(branch, index) : refill<Branch>(branch, index);
+    if (height == 1) {
+      refill<Entry>(branch, index);
+    } else {
+      refill<Branch>(branch, index);
+    }
     branch.first = inner.slots[0].first;
   }
   --branch.count;

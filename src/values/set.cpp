@@ -85,7 +85,7 @@ class PackedIntegers {
     return number ? find(*number) : Place{0, false};
   }
 
-  // The same integers, as a payload of a greater width.
+  // A payload of these integers in a greater width.
   std::string widened(size_t width) const {
     std::string payload(1 + size_ * width, static_cast<char>(width));
     for (size_t i = 0; i < size_; ++i) packed_integer::write(&payload[1 + i * width], width, (*this)[i]);

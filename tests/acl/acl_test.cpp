@@ -33,23 +33,23 @@ TEST_F(AclTest, RequirepassIsTheDefaultUsersPassword) {
   EXPECT_EQ(run("ACL LIST"),
             "[user default on sanitize-payload #ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad ~* &* "
             "+@all]");
-  TestClient& stranger = connect();
-  EXPECT_EQ(stranger.run("GET a"), error(errors::kNoAuth));
-  EXPECT_EQ(stranger.run("AUTH abd"), error(errors::kWrongPassword));
-  EXPECT_EQ(stranger.run("AUTH abc"), kOk);
-  EXPECT_EQ(stranger.run("RESET"), "+RESET");
-  EXPECT_EQ(stranger.run("GET a"), error(errors::kNoAuth));
+  TestClient& unauthenticated = connect();
+  EXPECT_EQ(unauthenticated.run("GET a"), error(errors::kNoAuth));
+  EXPECT_EQ(unauthenticated.run("AUTH abd"), error(errors::kWrongPassword));
+  EXPECT_EQ(unauthenticated.run("AUTH abc"), kOk);
+  EXPECT_EQ(unauthenticated.run("RESET"), "+RESET");
+  EXPECT_EQ(unauthenticated.run("GET a"), error(errors::kNoAuth));
   run("CONFIG SET requirepass ''");
-  EXPECT_EQ(stranger.run("GET a"), kNull);
+  EXPECT_EQ(unauthenticated.run("GET a"), kNull);
 }
 
 TEST_F(AclTest, FailedConfigSetKeepsTheDefaultUsersPasswords) {
   run("ACL SETUSER default >secret");
   config_.on_change([](const Settings& /*before*/) { throw SettingError("no"); });
   EXPECT_THAT(run("CONFIG SET requirepass other"), testing::StartsWith("-ERR"));
-  TestClient& stranger = connect();
-  EXPECT_EQ(stranger.run("AUTH other"), error(errors::kWrongPassword));
-  EXPECT_EQ(stranger.run("AUTH secret"), kOk);
+  TestClient& unauthenticated = connect();
+  EXPECT_EQ(unauthenticated.run("AUTH other"), error(errors::kWrongPassword));
+  EXPECT_EQ(unauthenticated.run("AUTH secret"), kOk);
 }
 
 TEST_F(AclTest, OnlyAnEnabledUserWithOneOfItsPasswordsLogsIn) {

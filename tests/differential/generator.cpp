@@ -19,7 +19,7 @@ Pools common_pools() {
       {"index", {"0", "0", "1", "2", "3", "5", "40", "1000", "-1", "-1", "-2", "-4", "-40", "-1000"}},
       {"count", {"0", "1", "1", "2", "3", "10", "-1"}},
       {"pattern", {"*", "*", "?", "[a-c]", "[^a]*", "k*k", "*\xff", "a", "\\a", "nothing"}},
-      // Deadlines are long past or far off, so that no key falls due between the two servers' replies.
+      // Deadlines are long past or far off, so that no key expires between the two servers' replies.
       {"deadline", {"4102444800", "4102444801", "5000000000", "1", "0", "-1", "9223372036854775807"}},
       {"deadline_ms", {"4102444800000", "4102444800499", "4102444800500", "5000000000000", "1", "0", "-1"}},
   };

@@ -59,7 +59,7 @@ class FuzzedServer final : Host {
 
   // Loads from the files. Returns why they are refused, or nothing.
   std::string start();
-  // Moves the clock, and does the background work that is due, apart from waiting for a save.
+  // Moves the clock, and does the background work that is expired, apart from waiting for a save.
   void advance(Millis time);
   Data data();
   // Saves, and reports unless another server loads the same data from that.

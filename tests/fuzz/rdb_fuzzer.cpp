@@ -44,7 +44,7 @@ bool try_payload(FuzzedServer& server, Bytes input) {
     return false;
   }
   const Data restored = server.data();
-  if (restored.empty()) return true;  // all its fields are due
+  if (restored.empty()) return true;  // all its fields are expired
   const std::string reply = client.run({"RESTORE", "key", "0", unescape(client.run({"DUMP", "key"})), "REPLACE"});
   expect(reply == "+OK", "RESTORE refuses what DUMP gives: " + reply);
   const std::string difference = first_difference(restored, server.data());

@@ -48,7 +48,7 @@ void try_input(Bytes input) {
   if (input.empty()) return;
   const auto choice = static_cast<uint8_t>(input[0]);
   input.remove_prefix(1);
-  const RequestLimits limits{.is_stranger = choice >= 128};
+  const RequestLimits limits{.is_unauthenticated = choice >= 128};
   // The first parse gives the parser room for words, without which it never takes its quick path.
   RequestParser parser;
   const Outcome whole = parse_in_pieces(parser, input, input.size(), limits);

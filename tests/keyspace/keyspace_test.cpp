@@ -54,7 +54,7 @@ TEST_F(KeyspaceTest, AgreesWithAModelWhileObjectsMoveAndExpire) {
     if (step % 1000 != 0) continue;
 
     clock_.advance(40ms);
-    keyspace_.expire_due(unlimited_);
+    keyspace_.delete_expired(unlimited_);
     std::erase_if(values, [&](const auto& pair) {
       return deadlines[pair.first] != kNoDeadline && deadlines[pair.first] < clock_.now();
     });
@@ -86,15 +86,15 @@ TEST_F(KeyspaceTest, FlushEmptiesAtOnceAndFreesInSlices) {
   EXPECT_EQ(memory::usage().data_bytes(), before);
 }
 
-TEST_F(KeyspaceTest, SuspendedDeletionHidesADueKey) {
+TEST_F(KeyspaceTest, SuspendedDeletionHidesAnExpiredKey) {
   set("a", "1", clock_.now() + 5);
   keyspace_.suspend_deletion(true);
   clock_.advance(6ms);
-  keyspace_.expire_due(unlimited_);
+  keyspace_.delete_expired(unlimited_);
   EXPECT_EQ(db_.find(Key("a")), nullptr);
   EXPECT_EQ(db_.size(), 1U);
   keyspace_.suspend_deletion(false);
-  keyspace_.expire_due(unlimited_);
+  keyspace_.delete_expired(unlimited_);
   EXPECT_EQ(db_.size(), 0U);
 }
 
@@ -143,7 +143,7 @@ TEST_F(KeyspaceTest, CompactionFreesSparseSlabsAndKeepsKeysAndDeadlines) {
   EXPECT_FALSE(compactor.is_running());
 
   clock_.advance(101s);
-  keyspace_.expire_due(unlimited_);
+  keyspace_.delete_expired(unlimited_);
   EXPECT_EQ(db_.size(), 0U);
 }
 

@@ -104,7 +104,7 @@ TEST_F(WriteChecksDeathTest, ValueIsReadOnlyAsWhatItIs) {
 
 TEST_F(WriteChecksDeathTest, SelfCheckFindsAChangeThatWentPastTheHandle) {
   keyspace_.check_invariants();
-  object("string").set_snapshot_mark(!object("string").snapshot_mark());
+  object("string").set_snapshot_bit(!object("string").snapshot_bit());
   EXPECT_DEATH(keyspace_.check_invariants(), "unsaved where no snapshot will look");
   const_cast<Stream&>(object("stream").structure<Stream>()).add_group("another", {});
   EXPECT_DEATH(keyspace_.check_invariants(), "miscounts the bytes of its objects");

@@ -61,7 +61,7 @@ TEST_F(RolesTest, StaleReplicaCanRefuseReads) {
   EXPECT_EQ(replica_.run("GET a"), kNull);
 }
 
-TEST_F(RolesTest, ReplicaHidesWhatIsDueAndLetsItsPrimaryDecide) {
+TEST_F(RolesTest, ReplicaHidesWhatIsExpiredAndLetsItsPrimaryDecide) {
   primary_.run("SET saved 7 PX 200");
   primary_.run("SET lost 1 PX 200");
   primary_.run("HSETEX hash PX 200 FIELDS 1 field 1");

@@ -157,7 +157,7 @@ TEST_F(SyncTest, WaitingReplicasShareOneSnapshot) {
   EXPECT_EQ(replica_.run("GET a") + other.run("GET a"), "11");
 }
 
-TEST_F(SyncTest, ClientWithoutMarksIsToldTheLength) {
+TEST_F(SyncTest, ClientWithoutEofCapabilityIsToldTheLength) {
   primary_.run("SET a 1");
   TestClient& tool = primary_.connect();
   tool.run("SYNC");

@@ -118,7 +118,7 @@ class WritesDuringSnapshotTest : public ReplicationTest, KeyspaceObserver {
     Budget slice = Budget::of_steps(hurries ? 1000 : 1);
     saver_->engine.work(slice);
     Budget all = Budget::unlimited();
-    primary_.engine.services().keyspace.expire_due(all);
+    primary_.engine.services().keyspace.delete_expired(all);
     deliver();
     if (step % 100 == 50) saved_keyspace().check_invariants();
   }

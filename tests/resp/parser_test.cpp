@@ -90,9 +90,9 @@ TEST(ParserTest, MalformedRequestsGetRedisErrors) {
   EXPECT_EQ(error_for("*1\r\n$" + endless), "too big bulk count string");
 }
 
-TEST(ParserTest, StrangersHaveTightLimits) {
-  EXPECT_EQ(error_for("*11\r\n", {.is_stranger = true}), "unauthenticated multibulk length");
-  EXPECT_EQ(error_for("*1\r\n$16385\r\n", {.is_stranger = true}), "unauthenticated bulk length");
+TEST(ParserTest, LimitsAreTightBeforeAuth) {
+  EXPECT_EQ(error_for("*11\r\n", {.is_unauthenticated = true}), "unauthenticated multibulk length");
+  EXPECT_EQ(error_for("*1\r\n$16385\r\n", {.is_unauthenticated = true}), "unauthenticated bulk length");
   EXPECT_EQ(error_for("*2147483647\r\n$536870912\r\n"), "");
 }
 

@@ -70,7 +70,7 @@ TEST_F(BusyScriptTest, NextCommandSeesTheTimeThatItTook) {
     clock_.advance(10s);
     other_.run("SCRIPT KILL");
   });
-  // Repeated, since a slow end of the script makes the clock due for a reading anyway.
+  // Repeated, since a slow end of the script makes the clock expired for a reading anyway.
   for (int round = 0; round < 20; ++round) {
     client_.send(TestClient::encode(eval_request("while true do end")) + "SET a 1 PX 5000\r\n");
     EXPECT_THAT(client_.read(), testing::EndsWith("; +OK"));

@@ -106,21 +106,21 @@ TEST_F(AccessFileTest, BadUsersStopTheStart) {
   EXPECT_THAT(refusal_to_start({"--aclfile", folder_.path_of("absent")}), testing::HasSubstr("No such file"));
 }
 
-TEST(StrangerTest, OneThatNeverReadsIsDropped) {
+TEST(UnauthenticatedTest, OneThatNeverReadsIsDropped) {
   ServerProcess server({"--requirepass", "p"});
-  RawConnection stranger(server.port());
+  RawConnection unauthenticated(server.port());
   std::string requests;
   while (requests.size() < 64 * kKiB) requests += "x\n";
   // The sockets' own buffers take a few MiB first.
   size_t sent = 0;
-  while (sent < 64 * kMiB && stranger.send(requests)) sent += requests.size();
+  while (sent < 64 * kMiB && unauthenticated.send(requests)) sent += requests.size();
   EXPECT_LT(sent, 64 * kMiB);
   HiredisClient client(server.port());
   client.call({"AUTH", "p"});
   EXPECT_EQ(client.info("connected_clients"), 1);
 }
 
-TEST(StrangerTest, APipelineBehindAuthIsNotLimited) {
+TEST(UnauthenticatedTest, APipelineBehindAuthIsNotLimited) {
   ServerProcess server({"--requirepass", "p"});
   HiredisClient client(server.port());
   const std::string value(4 * kMiB, 'v');
@@ -130,7 +130,7 @@ TEST(StrangerTest, APipelineBehindAuthIsNotLimited) {
   EXPECT_TRUE(client.read() == value);
 }
 
-TEST(StrangerTest, HttpRequestsAreDroppedWithOneWarning) {
+TEST(UnauthenticatedTest, HttpRequestsAreDroppedWithOneWarning) {
   ServerProcess server;
   for (int count = 0; count < 3; ++count) {
     RawConnection browser(server.port());

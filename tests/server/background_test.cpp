@@ -16,7 +16,7 @@ class BackgroundWorkTest : public RunningServerTest {
   }
 };
 
-TEST_F(BackgroundWorkTest, FewDueKeysAmongManyExpireUnread) {
+TEST_F(BackgroundWorkTest, FewExpiredKeysAmongManyExpireUnread) {
   for_keys("SET", "lasting", 30000, {"v", "EX", "3600"});
   for_keys("SET", "brief", 100, {"v", "PX", "50"});
   client_.call({"SELECT", "9"});

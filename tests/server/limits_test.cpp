@@ -22,11 +22,11 @@ TEST_F(LimitsTest, ClientPastTheQueryBufferLimitIsDropped) {
   EXPECT_EQ(client_.call({"EXISTS", "key"}), "0");
 }
 
-TEST_F(LimitsTest, StrangersGetTightLimits) {
+TEST_F(LimitsTest, UnauthenticatedClientsGetTightLimits) {
   ASSERT_EQ(client_.call({"CONFIG", "SET", "requirepass", "secret"}), "OK");
-  RawConnection stranger(server_.port());
-  stranger.send("*11\r\n");
-  EXPECT_EQ(stranger.read_to_end(), "-ERR Protocol error: unauthenticated multibulk length\r\n");
+  RawConnection unauthenticated(server_.port());
+  unauthenticated.send("*11\r\n");
+  EXPECT_EQ(unauthenticated.read_to_end(), "-ERR Protocol error: unauthenticated multibulk length\r\n");
 
   HiredisClient known(server_.port());
   known.queue({"AUTH", "secret"});

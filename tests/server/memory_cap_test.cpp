@@ -90,9 +90,9 @@ TEST_F(MemoryCapTest, RequestPastALimitIsAProtocolError) {
     EXPECT_EQ(raw.read().text(), fmt::format("ERR Protocol error: {}", cause));
   }
   run("CONFIG SET requirepass secret");
-  RawConnection stranger(server_.port());
-  stranger.send("*1\r\n$16385\r\n");
-  EXPECT_EQ(stranger.read().text(), "ERR Protocol error: unauthenticated bulk length");
+  RawConnection unauthenticated(server_.port());
+  unauthenticated.send("*1\r\n$16385\r\n");
+  EXPECT_EQ(unauthenticated.read().text(), "ERR Protocol error: unauthenticated bulk length");
 }
 
 TEST_F(MemoryCapTest, LargestDeclaredLengthsAreWaitedFor) {

@@ -19,7 +19,7 @@ namespace septet {
 
 using namespace std::chrono_literals;
 
-// Replies as tests spell them. A bulk string is its bare text; every other kind keeps its RESP mark:
+// Replies as tests spell them. A bulk string is its bare text; every other kind keeps its RESP type byte:
 //
 //   +OK   -ERR ...   :1   ,1.5   #t   hello   [a, :2]   %[key, value]   ~[a]   >[message, ...]
 //
@@ -156,7 +156,7 @@ class CommandTest : public testing::Test, public Host {
   // One field of INFO, or empty.
   std::string info(Bytes field) { return info_field(run("INFO everything"), field); }
 
-  // Moves the clock, and does all background work that is due.
+  // Moves the clock, and does all background work that is expired.
   void advance(std::chrono::microseconds time) {
     clock_.advance(time);
     for (Budget budget = Budget::unlimited(); engine_.next_work() < clock_.now();) engine_.work(budget);

@@ -13,7 +13,7 @@ std::string septet_program();
 int free_port();
 
 // A loopback port that the system gives to nobody else while this lives, though a server may listen on it. So what
-// is aimed at a server that is down never reaches a stranger.
+// is aimed at a server that is down never reaches someone else's.
 class ReservedPort {
  public:
   ReservedPort();

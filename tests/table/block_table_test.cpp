@@ -106,7 +106,7 @@ TEST(BlockTest, PortableTagMatchAgreesWithSimd) {
     table::Block block{};
     for (int slot = 0; slot < table::Block::kSlots; ++slot) block.add(nullptr, random.below(4) * 0x55, slot);
     for (uint64_t left = random.below(8); left > 0; --left) block.remove(static_cast<int>(random.below(7)));
-    if (round % 2 == 0) block.mark();
+    if (round % 2 == 0) block.set_ever_full();
     for (int tag = 0; tag < 256; ++tag) ASSERT_EQ(block.match(tag), block.match_portably(tag));
   }
 }
@@ -138,7 +138,7 @@ TEST_F(BlockTableTest, ChurnLeavesMissesAsShortAsOnAFreshTable) {
   ItemTable fresh(1);
   for (Item& item : items_) fresh.insert(&item, item.hash);
   ASSERT_EQ(table_.stats().blocks, fresh.stats().blocks);
-  EXPECT_EQ(table_.stats().marked_blocks, fresh.stats().marked_blocks);
+  EXPECT_EQ(table_.stats().ever_full_blocks, fresh.stats().ever_full_blocks);
   EXPECT_LT(blocks_per_miss(table_), blocks_per_miss(fresh) * 1.05);
 }
 
@@ -209,7 +209,7 @@ TEST_F(BlockTableTest, MemoryFollowsTheSizeInSmallSteps) {
     }
   }
   EXPECT_EQ(table_.stats().segments, 0U);
-  EXPECT_EQ(table_.stats().marked_blocks, 0U);
+  EXPECT_EQ(table_.stats().ever_full_blocks, 0U);
   EXPECT_EQ(memory::usage().data_bytes(), bytes_before_);
 }
 

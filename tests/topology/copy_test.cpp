@@ -145,7 +145,7 @@ TEST_P(CopyTest, EitherSideResumesAfterAShutdownThatSaves) {
   ASSERT_TRUE(becomes_copy_of(replica_, primary_));
   EXPECT_EQ(primary_.syncs(), "1 full, 1 partial");
 
-  // This key falls due while the primary is down, which must still tell the replica to delete it.
+  // This key expires while the primary is down, which must still tell the replica to delete it.
   workload_.write_on(primary_, 300);
   primary_.order("DEBUG SET-ACTIVE-EXPIRE 0");
   workload_.write_on(primary_, {{"SET", "brief", "value", "PX", "20"}});

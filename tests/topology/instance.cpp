@@ -14,7 +14,7 @@ constexpr const char* kExhDeadlineScript = R"(
   local left, now = redis.call('EXHPTTL', KEYS[1], ARGV[1]), redis.call('TIME')
   return left < 0 and left or now[1] * 1000 + math.floor(now[2] / 1000) + left)";
 
-// Unlike reads, these counts take in the keys that are due and not yet deleted.
+// Unlike reads, these counts take in the keys that are expired and not yet deleted.
 std::string key_counts(Instance& server) {
   const std::string info = server.run("INFO keyspace");
   std::string counts;

@@ -85,7 +85,7 @@ class StuckReplicaTest : public testing::Test {
     ASSERT_TRUE(eventually([&] { return link_.is_stalled(); }));
   }
 
-  // Overwrites every key. A snapshot owes the replica each old value, and the stream each new one.
+  // Overwrites every key. The snapshot must give the replica each old value, and the stream each new one.
   void overwrite_in_bounded_memory(size_t value_size) {
     const std::string value(value_size, 'v');
     int64_t peak = 0;

@@ -152,7 +152,7 @@ TEST_F(ReplicaTest, ConfigRewriteKeepsItsRole) {
   EXPECT_EQ(replica_.info("role"), "master");
 }
 
-// The primary deletes only what a command names, so a due key or field stays on both sides until the test says.
+// The primary deletes only what a command names, so an expired key or field stays on both sides until the test says.
 class ReplicaExpiryTest : public PairTest {
  protected:
   ReplicaExpiryTest() { primary_.order("DEBUG SET-ACTIVE-EXPIRE 0"); }
@@ -169,7 +169,7 @@ class ReplicaExpiryTest : public PairTest {
   }
 };
 
-TEST_F(ReplicaExpiryTest, DueKeyIsHiddenUntilThePrimaryDeletesIt) {
+TEST_F(ReplicaExpiryTest, ExpiredKeyIsHiddenUntilThePrimaryDeletesIt) {
   primary_.order("SET brief value PX 20");
   ASSERT_TRUE(catches_up(replica_, primary_));
   ASSERT_TRUE(replica_comes_to_answer("GET brief", "(nil)"));
@@ -182,7 +182,7 @@ TEST_F(ReplicaExpiryTest, DueKeyIsHiddenUntilThePrimaryDeletesIt) {
   EXPECT_EQ(replica_.number("expired_keys"), 0);
 }
 
-TEST_F(ReplicaExpiryTest, DueFieldIsHiddenUntilThePrimaryDeletesIt) {
+TEST_F(ReplicaExpiryTest, ExpiredFieldIsHiddenUntilThePrimaryDeletesIt) {
   write_together({"HSET h brief 1 lasting 2", "HPEXPIRE h 20 FIELDS 1 brief"});
   ASSERT_TRUE(catches_up(replica_, primary_));
   ASSERT_TRUE(replica_comes_to_answer("HGET h brief", "(nil)"));
@@ -203,7 +203,7 @@ TEST_F(ReplicaExpiryTest, WritesThatArriveAfterTheDeadlineStillFindTheirData) {
   EXPECT_EQ(replica_.run("HGET h f"), "8");
 }
 
-TEST_F(ReplicaExpiryTest, PromotionLetsItDeleteWhatIsDue) {
+TEST_F(ReplicaExpiryTest, PromotionLetsItDeleteWhatIsExpired) {
   write_together({"SET brief value PX 20", "HSET h f 1", "HPEXPIRE h 20 FIELDS 1 f"});
   ASSERT_TRUE(catches_up(replica_, primary_));
   ASSERT_EQ(replica_.run("DBSIZE"), "3");
@@ -211,7 +211,7 @@ TEST_F(ReplicaExpiryTest, PromotionLetsItDeleteWhatIsDue) {
   EXPECT_TRUE(replica_comes_to_answer("DBSIZE", "1"));
 }
 
-TEST_F(ReplicaExpiryTest, FieldThatWasDueStaysGoneAfterHpersist) {
+TEST_F(ReplicaExpiryTest, FieldThatWasExpiredStaysGoneAfterHpersist) {
   write_together({"HSET h brief 1 lasting 2", "HPEXPIRE h 20 FIELDS 1 brief"});
   ASSERT_TRUE(catches_up(replica_, primary_));
   ASSERT_TRUE(replica_comes_to_answer("HEXISTS h brief", "0"));

@@ -134,24 +134,24 @@ class FrozenHashTest : public FrozenMembersTest<FieldRecord, FieldState> {
   FrozenHashTest() : FrozenMembersTest(Type::kExHash) {}
 
   void put(const std::string& name) override {
-    FieldMarks marks{.version = static_cast<int64_t>(random_.below(3))};
-    if (one_in(2)) marks.deadline = 1 + static_cast<Millis>(random_.below(1000));
+    FieldMetadata metadata{.version = static_cast<int64_t>(random_.below(3))};
+    if (one_in(2)) metadata.deadline = 1 + static_cast<Millis>(random_.below(1000));
     if (const auto old = model_.find(name); old != model_.end() && one_in(3)) {
-      hash_.set_marks(Key(name), marks);
-      old->second = {std::get<0>(old->second), marks.deadline, marks.version};
+      hash_.set_metadata(Key(name), metadata);
+      old->second = {std::get<0>(old->second), metadata.deadline, metadata.version};
       return;
     }
     // Mostly of one size, which a hash that is not frozen overwrites in place.
     const std::string value = some_text(one_in(200) ? kLongText : 20);
-    hash_.set(Key(name), value, marks);
-    model_[name] = {value, marks.deadline, marks.version};
+    hash_.set(Key(name), value, metadata);
+    model_[name] = {value, metadata.deadline, metadata.version};
   }
 
   void erase(const std::string& name) override { EXPECT_EQ(hash_.erase(Key(name)), model_.erase(name) == 1); }
 
   void edit() override {
     if (!one_in(20)) return FrozenMembersTest::edit();
-    hash_.erase_due(500, random_.below(50), [&](Bytes name) { EXPECT_EQ(model_.erase(std::string(name)), 1U); });
+    hash_.erase_expired(500, random_.below(50), [&](Bytes name) { EXPECT_EQ(model_.erase(std::string(name)), 1U); });
   }
 
   FieldState state_of(const FieldRecord& record) override {

@@ -40,8 +40,8 @@ Millis earliest_in(const FieldModel& model) {
 
 class HashValueTest : public testing::Test {
  protected:
-  void fill(int count, FieldMarks marks = {}, const std::string& prefix = "f") {
-    for (int i = 0; i < count; ++i) hash_.set(Bytes(prefix + std::to_string(i)), "value", marks);
+  void fill(int count, FieldMetadata metadata = {}, const std::string& prefix = "f") {
+    for (int i = 0; i < count; ++i) hash_.set(Bytes(prefix + std::to_string(i)), "value", metadata);
   }
 
   void run_random_steps(uint64_t seed, uint64_t names, int steps);
@@ -59,29 +59,29 @@ void HashValueTest::run_random_steps(uint64_t seed, uint64_t names, int steps) {
     const uint64_t id = random.below(names);
     const std::string name = id == 0 ? "" : std::string(id % 40, 'n') + std::to_string(id);
     const Key key{Bytes(name)};
-    FieldMarks marks;
-    if (random.below(2) == 0) marks.deadline = now + static_cast<Millis>(random.below(names * 4));
-    if (random.below(2) == 0) marks.version = static_cast<int64_t>(random() >> (1 + random.below(63)));
+    FieldMetadata metadata;
+    if (random.below(2) == 0) metadata.deadline = now + static_cast<Millis>(random.below(names * 4));
+    if (random.below(2) == 0) metadata.version = static_cast<int64_t>(random() >> (1 + random.below(63)));
 
     const uint64_t action = random.below(20);
     if (action < 11) {
       const std::string value(random.below(60), static_cast<char>(random()));
-      ASSERT_EQ(hash_.set(key, value, marks), !model.contains(name));
-      model[name] = {value, marks.deadline, marks.version};
+      ASSERT_EQ(hash_.set(key, value, metadata), !model.contains(name));
+      model[name] = {value, metadata.deadline, metadata.version};
     } else if (action < 15 && model.contains(name)) {
-      hash_.set_marks(key, marks);
-      model[name] = {std::get<0>(model[name]), marks.deadline, marks.version};
+      hash_.set_metadata(key, metadata);
+      model[name] = {std::get<0>(model[name]), metadata.deadline, metadata.version};
     } else if (action < 19) {
       ASSERT_EQ(hash_.erase(key), model.erase(name) == 1);
     } else {
       const size_t most = 1 + random.below(40);
       const size_t before = model.size();
-      const size_t erased = hash_.erase_due(now, most, [&](Bytes due) {
-        EXPECT_TRUE(FieldMarks{std::get<1>(model.at(std::string(due)))}.is_due(now));
+      const size_t erased = hash_.erase_expired(now, most, [&](Bytes due) {
+        EXPECT_TRUE(FieldMetadata{std::get<1>(model.at(std::string(due)))}.is_expired(now));
         model.erase(std::string(due));
       });
       ASSERT_EQ(erased, before - model.size());
-      ASSERT_TRUE(erased == most || (erased < most && !hash_.view().has_due_field(now)));
+      ASSERT_TRUE(erased == most || (erased < most && !hash_.view().has_expired_field(now)));
     }
 
     ASSERT_EQ(hash_.view().size(), model.size());
@@ -117,7 +117,7 @@ TEST_F(HashValueTest, LargeFormFollowsAModel) {
 TEST_F(HashValueTest, PackedFieldsKeepTheirOrder) {
   for (const Bytes name : {"c", "a", "b"}) hash_.set(name, "1");
   hash_.set(Bytes("c"), "longer");
-  hash_.set_marks(Bytes("a"), {.deadline = 5});
+  hash_.set_metadata(Bytes("a"), {.deadline = 5});
   std::string order;
   hash_.view().for_each([&](const Field& field) { order += field.name; });
   EXPECT_EQ(order, "cab");
@@ -127,7 +127,7 @@ TEST_F(HashValueTest, PaysForDeadlinesOnlyOnceItHasOne) {
   hash_.set(Bytes("name"), "value");
   EXPECT_EQ(builder_.object().encoding(), Encoding::kPacked);
   EXPECT_EQ(builder_.object().payload().size(), 2 + 5 + 6);
-  hash_.set_marks(Bytes("name"), {.deadline = 5});
+  hash_.set_metadata(Bytes("name"), {.deadline = 5});
   EXPECT_EQ(builder_.object().encoding(), Encoding::kPackedExpiring);
 }
 
@@ -147,7 +147,7 @@ TEST_F(HashValueTest, UnpacksForALongValue) {
                      {{"a", {std::string(64, 'x'), 7, 300}}, {"b", {std::string(70'000, 'y'), kNoDeadline, 0}}});
 }
 
-TEST_F(HashValueTest, ReadsWithAClockLeaveOutDueFields) {
+TEST_F(HashValueTest, ReadsWithAClockLeaveOutExpiredFields) {
   Random random(1);
   for (const int count : {400, 5000}) {
     fill(count, {.deadline = 10});
@@ -173,7 +173,7 @@ TEST_F(HashValueTest, CompactionKeepsTheDeadlineIndexRight) {
   EXPECT_EQ(builder_.structure().compact(0, budget), 0);
   EXPECT_LT(memory::usage().slab_bytes, before);
   std::set<std::string> erased;
-  hash_.erase_due(11, SIZE_MAX, [&](Bytes name) { erased.emplace(name); });
+  hash_.erase_expired(11, SIZE_MAX, [&](Bytes name) { erased.emplace(name); });
   EXPECT_EQ(erased.size(), kCount / 10);
   EXPECT_EQ(hash_.view().size(), 0);
 }

@@ -137,9 +137,9 @@ TEST_F(ObjectModelTest, KeepsEverythingThroughRandomEdits) {
       ASSERT_EQ(object->type(), value_ ? Type::kString : Type::kSet);
       ASSERT_TRUE(value_ ? object->payload() == *value_ : object->structure().size() == 1);
       ASSERT_EQ(object->lru(), step);
-      ASSERT_EQ(object->snapshot_mark(), step % 2 == 1);
+      ASSERT_EQ(object->snapshot_bit(), step % 2 == 1);
       object->set_lru(step + 1);
-      object->set_snapshot_mark(step % 2 == 0);
+      object->set_snapshot_bit(step % 2 == 0);
 
       for (const auto& [reader, payload] : readers_) ASSERT_TRUE(reader->payload() == payload);
       if (random_.below(3) == 0) readers_.clear();
@@ -170,10 +170,10 @@ TEST_F(ObjectTest, OnlyTheFirstDeadlineMovesTheObject) {
   builder.assign(Type::kString, Encoding::kRaw, "value");
   builder.store_deadline(100);
   const ValkeyObject* object = &builder.object();
-  EXPECT_FALSE(object->is_due(100));
-  EXPECT_TRUE(object->is_due(101));
+  EXPECT_FALSE(object->is_expired(100));
+  EXPECT_TRUE(object->is_expired(101));
   builder.store_deadline(kNoDeadline);
-  EXPECT_FALSE(object->is_due(INT64_MAX));
+  EXPECT_FALSE(object->is_expired(INT64_MAX));
   builder.store_deadline(INT64_MAX);
   builder.assign(Type::kString, Encoding::kRaw, "other");
   EXPECT_EQ(&builder.object(), object);

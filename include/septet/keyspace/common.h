@@ -59,16 +59,16 @@ struct KeyspaceCommon {
   void expect_deadline(Millis deadline) { next_deadline = std::min(next_deadline, deadline); }
 
   bool is_unsaved(const ValkeyObject& object) const {
-    return snapshot != nullptr && object.snapshot_mark() != snapshot_mark;
+    return snapshot != nullptr && object.snapshot_bit() != snapshot_bit;
   }
-  void mark_saved(ValkeyObject& object) {
-    object.set_snapshot_mark(snapshot_mark);
+  void set_saved(ValkeyObject& object) {
+    object.set_snapshot_bit(snapshot_bit);
     --unsaved_count;
   }
   void save_before_change(const KeyTables& tables, ValkeyObject& object) {
     if (!is_unsaved(object)) return;
     snapshot->save(tables.saved_as, object);
-    mark_saved(object);
+    set_saved(object);
   }
 
   const Clock& clock;
@@ -88,7 +88,7 @@ struct KeyspaceCommon {
   SnapshotSink* snapshot = nullptr;
   size_t unsaved_count = 0;
   bool is_snapshot_full = false;
-  bool snapshot_mark = false;  // on the objects that no snapshot has yet to save
+  bool snapshot_bit = false;  // on the objects that no snapshot has yet to save
 
   WriteHandle* open_handles = nullptr;  // a list, kept only for debug checks
 };

@@ -17,9 +17,9 @@ class Compactor {
   void review();
 
   bool is_running() const { return is_running_; }
-  // Compaction is never urgent, so it rests between slices: this is when the next one is due, or kNever.
+  // Compaction is never urgent, so it rests between slices: this is when the next one starts, or kNever.
   Millis next_work() const { return is_running_ ? rests_until_ : kNever; }
-  // One slice, if it is due.
+  // One slice, if it is time for one.
   void run(Budget& budget);
 
  private:

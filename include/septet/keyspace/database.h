@@ -26,7 +26,7 @@ struct DatabaseStats {
   table::TableStats table;
 };
 
-// One numbered database. A key that is due is never found: the lookup deletes it, or hides it while
+// One numbered database. A key that is expired is never found: the lookup deletes it, or hides it while
 // deletion is suspended. What a lookup returns lasts until that key is next written.
 class Database {
  public:
@@ -40,7 +40,7 @@ class Database {
   // What deadlines are compared with: now, or the epoch during a replay.
   Millis expiry_time() const { return common_.is_replaying ? 0 : now(); }
   Random& random() const { return common_.random; }
-  // Counts keys that are due but not yet freed.
+  // Counts keys that are expired but not yet freed.
   size_t size() const { return tables_.keys.size(); }
   DatabaseStats stats() const;
   // Whether a field of a Type::kHash has a deadline, which takes a newer RDB version.
@@ -103,11 +103,11 @@ class Database {
   // Null if there is none. Valid until the next write.
   const ValkeyObject* random_key();
 
-  // Deletes due keys from the front of the index until the budget is spent.
+  // Deletes expired keys from the front of the index until the budget is spent.
   // Returns the earliest deadline that is left, or kNever.
-  Millis expire_due(Budget& budget);
-  // The same for the fields of hashes. Returns when there is more to do.
-  Millis expire_due_fields(Budget& budget);
+  Millis delete_expired(Budget& budget);
+  // Deletes expired fields of hashes until the budget is spent. Returns when there is more to do.
+  Millis delete_expired_fields(Budget& budget);
   const FieldExpiryStats& field_stats() const { return field_stats_; }
 
   // Fetches the rest of an object whose first line is at hand.
@@ -131,7 +131,7 @@ class Database {
 
   ValkeyObject* lookup(const Key& key) {
     ValkeyObject* object = tables_.keys.get(key);
-    if (object == nullptr || !object->is_due(now()) || common_.is_replaying) return object;
+    if (object == nullptr || !object->is_expired(now()) || common_.is_replaying) return object;
     if (!common_.deletion_suspended) expire(key, object);
     return nullptr;
   }
@@ -157,8 +157,8 @@ class Database {
   }
   void expire_few_fields(const Key& written);
   // These two add to `expired`, and return when there is more to do.
-  Millis take_due_fields(Budget& budget, size_t& expired);
-  Millis search_due_fields(Budget& budget, size_t& expired);
+  Millis take_expired_fields(Budget& budget, size_t& expired);
+  Millis search_expired_fields(Budget& budget, size_t& expired);
   size_t expire_fields_of(ValkeyObject* hash, size_t most, Budget& budget);
 
   KeyTables tables_;

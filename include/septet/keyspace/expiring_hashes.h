@@ -12,7 +12,7 @@ namespace septet {
 // The write handle alone adds and removes them.
 class ExpiringHashes {
  public:
-  // How far the search for due fields has got, in FieldExpiryMode::kScan.
+  // How far the search for expired fields has got, in FieldExpiryMode::kScan.
   struct Search {
     uint64_t cursor = 0;
     Millis earliest = INT64_MAX;          // no field's deadline is earlier

@@ -8,14 +8,14 @@
 
 namespace septet {
 
-// The write handle for the fields of a hash of either type. It expires a due field before it finds
+// The write handle for the fields of a hash of either type. It deletes an expired field before it finds
 // or sets it, and the key goes at once with a last field that expires.
 //
 // The hash keeps its place among the expiring hashes meanwhile, since most writes leave its earliest
 // deadline alone. So no other handle may open or close while this one is open.
 class FieldWriter final : public WriteHandle {
  public:
-  // For a command: first expires a few due fields of any key. Refuses a key of another type.
+  // For a command: first deletes a few expired fields of any key. Refuses a key of another type.
   FieldWriter(Database& db, const Key& key, Type type) : FieldWriter(db, key, type, db.lookup_to_write_fields(key)) {}
   FieldWriter(Database& db, const Key& key, Type type, ValkeyObject* object)
       : WriteHandle(db, key, object, Listing::kKept),
@@ -30,22 +30,23 @@ class FieldWriter final : public WriteHandle {
 
   std::optional<Field> find(const Key& name);
 
-  // Before several of `set`: expires the due fields among every `step`th word. If they were the last, the
+  // Before several of `set`: deletes the expired fields among every `step`th word. If they were the last, the
   // key goes now, as it will where their deletion is replayed ahead of the command.
   template <typename Names>
   void expire_named(const Names& words, size_t step) {
-    for (size_t i = 0; i < words.size() && exists() && hash_.view().has_due_field(now_); i += step) find(words[i].text);
+    for (size_t i = 0; i < words.size() && exists() && hash_.view().has_expired_field(now_); i += step)
+      find(words[i].text);
   }
 
   // As Hash::set. Makes the key if it is missing.
-  bool set(const Key& name, Bytes value, FieldMarks marks = {}) {
-    if (exists() && hash_.view().has_due_field(now_)) find(name);
+  bool set(const Key& name, Bytes value, FieldMetadata metadata = {}) {
+    if (exists() && hash_.view().has_expired_field(now_)) find(name);
     if (!exists()) assign(type_, Encoding::kPacked, Bytes());
-    return hash_.set(name, value, marks);
+    return hash_.set(name, value, metadata);
   }
   // For a field that find() has just given.
-  void set_marks(const Key& name, FieldMarks marks) { hash_.set_marks(name, marks); }
-  // Also true for a field that was due.
+  void set_metadata(const Key& name, FieldMetadata metadata) { hash_.set_metadata(name, metadata); }
+  // Also true for a field that was expired.
   bool erase(const Key& name) {
     const bool erased = exists() && hash_.erase(name);
     has_erased_ |= erased;
@@ -54,8 +55,8 @@ class FieldWriter final : public WriteHandle {
   // For a field that is given a deadline in the past: the command's own change, counted as an expiry.
   bool erase_as_expired(const Key& name);
 
-  // Expires up to `most` due fields, and returns how many.
-  size_t expire_due(size_t most);
+  // Deletes up to `most` expired fields, and returns how many.
+  size_t delete_expired(size_t most);
 
   void changed(Bytes event, uint64_t count = 1) {
     if (unannounced_ != 0) announce_expiries();
@@ -74,7 +75,7 @@ class FieldWriter final : public WriteHandle {
   bool has_erased_ = false;
 };
 
-// Reads the fields of a hash of either type. A due field that is asked for by name is expired, or
+// Reads the fields of a hash of either type. An expired field that is asked for by name is deleted, or
 // only hidden while deletion is suspended. No handle may open or close while this exists.
 class FieldReader {
  public:
@@ -91,14 +92,14 @@ class FieldReader {
   std::optional<Field> find(const Key& name) {
     if (object_ == nullptr) return std::nullopt;
     std::optional<Field> field = view().find(name);
-    if (field && field->is_due(db_.expiry_time())) {
+    if (field && field->is_expired(db_.expiry_time())) {
       expire(name);
       field.reset();
     }
     return field;
   }
 
-  void expire_due(size_t most);
+  void delete_expired(size_t most);
 
  private:
   void expire(const Key& name);

@@ -32,12 +32,12 @@ class Keyspace {
   void flush_all();
   void swap(Database& one, Database& other);
 
-  // Nothing falls due before this. kNever while nothing can.
+  // Nothing expires before this. kNever while nothing can.
   Millis next_deadline() const {
     const bool is_held = common_.deletion_suspended || common_.is_snapshot_full || common_.is_replaying;
     return common_.active_expiry && !is_held ? common_.next_deadline : kNever;
   }
-  void expire_due(Budget& budget);
+  void delete_expired(Budget& budget);
   // Call after running some commands. If background work has fallen behind the writers, they pay a
   // share of it, so that no rate of writes can outrun it.
   void keep_up(size_t commands) {
@@ -47,11 +47,11 @@ class Keyspace {
   void set_active_expiry(bool on) { common_.active_expiry = on; }
   bool has_active_expiry() const { return common_.active_expiry; }
 
-  // While this is on, due keys are hidden from reads but stay, and nothing is evicted.
+  // While this is on, expired keys are hidden from reads but stay, and nothing is evicted.
   void suspend_deletion(bool on) { set_suspension(kForPause, on); }
-  // The same, for the time of a load.
+  // Suspends deletion for the time of a load.
   void set_filling(bool on) { set_suspension(kForLoad, on); }
-  // The same for a replica, whose primary sends the deletions. It may still be told to evict.
+  // Suspends deletion on a replica, whose primary sends the deletions. It may still be told to evict.
   void set_following(bool on, bool evicts) {
     set_suspension(kForPrimary, on && !evicts);
     set_suspension(kOfExpiryAlone, on);
@@ -70,11 +70,11 @@ class Keyspace {
   };
 
   // From here on every object that now exists is unsaved, and `sink` gets it just before it changes.
-  // The caller saves and marks all the others before it calls end_snapshot().
+  // The caller saves all the others, and calls set_saved() on them, before it calls end_snapshot().
   void begin_snapshot(SnapshotSink& sink);
   void end_snapshot();
   bool is_unsaved(const ValkeyObject& object) const { return common_.is_unsaved(object); }
-  void mark_saved(ValkeyObject& object) { common_.mark_saved(object); }
+  void set_saved(ValkeyObject& object) { common_.set_saved(object); }
   size_t unsaved_count() const { return common_.unsaved_count; }
   // These two are about the table that a database had at the start, whatever SWAPDB or FLUSHDB did since, until
   // finish_saving(). The scan is as Database::scan_stored.

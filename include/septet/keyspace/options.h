@@ -17,7 +17,7 @@ enum class EvictionPolicy : uint8_t {
   kNoEviction,
 };
 
-// How background expiry finds the hashes that have a due field.
+// How background expiry finds the hashes that have an expired field.
 enum class FieldExpiryMode : uint8_t { kSort, kScan };
 
 // The settings that the keyspace reads. They may change between commands, except the first two.

@@ -12,10 +12,10 @@ namespace septet {
 // the old data outlasts a transfer that fails. Then it is read once, as a file.
 class IncomingSnapshot final : public File {
  public:
-  // `head` is the line before it: a length, or a mark that will follow it. Null if it is neither.
+  // `head` is the line before it: a length, or a delimiter that will follow it. Null if it is neither.
   static std::unique_ptr<IncomingSnapshot> announced_by(Bytes head, SpoolSpace& space);
 
-  IncomingSnapshot(SpoolSpace& space, std::optional<uint64_t> length, Bytes mark);
+  IncomingSnapshot(SpoolSpace& space, std::optional<uint64_t> length, Bytes delimiter);
 
   // Returns how many bytes belong to it.
   size_t take(Bytes input);
@@ -27,7 +27,7 @@ class IncomingSnapshot final : public File {
 
   std::optional<uint64_t> announced_length() const { return length_; }
   // So far.
-  uint64_t size() const override { return spool_.end() - (is_whole_ ? mark_.size() : 0); }
+  uint64_t size() const override { return spool_.end() - (is_whole_ ? delimiter_.size() : 0); }
 
  private:
   std::error_code read(uint64_t offset, char* out, size_t& size) override;
@@ -36,9 +36,9 @@ class IncomingSnapshot final : public File {
   std::error_code sync() override { return {}; }
 
   const std::optional<uint64_t> length_;
-  const std::string mark_;
+  const std::string delimiter_;
   Spool spool_;
-  std::string tail_;       // the last bytes, which may turn out to be the checksum and the mark
+  std::string tail_;       // the last bytes, which may turn out to be the checksum and the delimiter
   uint64_t checksum_ = 0;  // of all before them
   bool is_whole_ = false;
 };

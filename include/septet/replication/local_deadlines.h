@@ -17,7 +17,7 @@ class LocalDeadlines final : KeyspaceObserver {
   bool empty() const { return by_key_.empty(); }
   void clear();
   // Returns when there is more to do.
-  Millis expire_due(Budget& budget);
+  Millis delete_expired(Budget& budget);
 
  private:
   using Name = std::pair<int, std::string>;  // of a database and a key

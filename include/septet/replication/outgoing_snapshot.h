@@ -17,8 +17,8 @@ class OutgoingSnapshot final : public SnapshotTarget {
   // One client's way through it. The last to go cancels the pass.
   class Reader {
    public:
-    // A client that takes no end mark must be told the length first, and so waits until all is written.
-    Reader(std::shared_ptr<OutgoingSnapshot> snapshot, Client& client, bool takes_mark);
+    // A client that takes no EOF delimiter must be told the length first, and so waits until all is written.
+    Reader(std::shared_ptr<OutgoingSnapshot> snapshot, Client& client, bool takes_delimiter);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
     ~Reader();
@@ -34,7 +34,7 @@ class OutgoingSnapshot final : public SnapshotTarget {
 
     const std::shared_ptr<OutgoingSnapshot> snapshot_;
     Client& client_;
-    const bool takes_mark_;
+    const bool takes_delimiter_;
     uint64_t offset_ = 0;
     bool has_begun_ = false;
     bool is_done_ = false;
@@ -60,7 +60,7 @@ class OutgoingSnapshot final : public SnapshotTarget {
   Snapshots& snapshots_;
   const Clock& clock_;
   std::function<void()> on_begin_;
-  const std::string mark_;
+  const std::string delimiter_;
   Spool spool_;
   std::vector<Reader*> readers_;
   bool is_whole_ = false;

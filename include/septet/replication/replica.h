@@ -11,10 +11,10 @@
 namespace septet {
 
 // What a client has said with REPLCONF before it asks to be a replica.
-struct ReplicaWishes {
+struct ReplicaOptions {
   ServerAddress address;
-  bool takes_mark = false;    // a snapshot may end with a mark, in place of starting with its length
-  bool takes_new_id = false;  // in +CONTINUE
+  bool takes_delimiter = false;  // a snapshot may end with a delimiter, in place of starting with its length
+  bool takes_new_id = false;     // in +CONTINUE
   bool wants_only_rdb = false;
   bool wants_keys = true;
   bool wants_functions = true;
@@ -33,7 +33,7 @@ class Replica final : Feed {
   };
 
   // It waits for continue_from() or begin_full_sync().
-  Replica(Parts parts, Client& client, ReplicaWishes wishes);
+  Replica(Parts parts, Client& client, ReplicaOptions options);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
   ~Replica();
@@ -49,7 +49,7 @@ class Replica final : Feed {
   void tick();
 
   Client& client() const { return client_; }
-  const ReplicaWishes& wishes() const { return wishes_; }
+  const ReplicaOptions& options() const { return options_; }
   bool is_waiting() const { return is_waiting_; }
   bool is_online() const { return !is_waiting_ && !snapshot_ && stream_offset_ && !client_.has(Client::kClosing); }
   // Whether it is being sent the stream.
@@ -73,10 +73,10 @@ class Replica final : Feed {
 
   Parts parts_;
   Client& client_;
-  const ReplicaWishes wishes_;
+  const ReplicaOptions options_;
   bool is_waiting_ = true;
   std::optional<OutgoingSnapshot::Reader> snapshot_;
-  // After an end mark, until it confirms: it could not tell the mark from what follows.
+  // After an EOF delimiter, until it confirms: it could not tell the delimiter from what follows.
   bool holds_stream_ = false;
   std::optional<uint64_t> stream_offset_;
   std::optional<uint64_t> confirmed_;

@@ -32,7 +32,7 @@ class Replicas final : EffectSink {
   // Adds to the stream.
   void relay(Bytes bytes);
 
-  ReplicaWishes& wishes_of(const Client& client);
+  ReplicaOptions& options_of(const Client& client);
   // For PSYNC, with what the client has so far.
   void attach(Client& client, Bytes id, int64_t next_offset);
   // For SYNC.
@@ -61,7 +61,7 @@ class Replicas final : EffectSink {
   Replica& add(Client& client);
   Replica* find(const Client& client);
   void take_request(Replica& replica, Words words);
-  void request_snapshot_if_due();
+  void request_snapshot_if_time();
   void begin_full_sync();
   void trim_history();
 
@@ -71,7 +71,7 @@ class Replicas final : EffectSink {
   Millis pinged_at_ = 0;
   Millis last_had_replicas_at_ = 0;
   RequestParser parser_;
-  std::unordered_map<const Client*, ReplicaWishes> wishes_;
+  std::unordered_map<const Client*, ReplicaOptions> options_;
   std::shared_ptr<OutgoingSnapshot> requested_;  // until it begins
   std::list<Replica> replicas_;
 };

@@ -14,12 +14,12 @@ constexpr size_t kMaxLineLength = 64 * kKiB;
 constexpr int64_t kMaxWordCount = INT32_MAX;
 
 // Before AUTH a request may be little more than AUTH.
-constexpr int64_t kMaxStrangerWordCount = 10;
-constexpr int64_t kMaxStrangerBulkLength = 16 * kKiB;
+constexpr int64_t kMaxWordCountBeforeAuth = 10;
+constexpr int64_t kMaxBulkLengthBeforeAuth = 16 * kKiB;
 
 struct RequestLimits {
   int64_t max_bulk_length = 512 * kMiB;
-  bool is_stranger = false;
+  bool is_unauthenticated = false;
 };
 
 }  // namespace septet

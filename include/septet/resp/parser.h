@@ -30,7 +30,7 @@ class RequestParser {
   // and comes back with each longer input for the same one. So does `long_arguments`, if it has any.
   Status parse(Bytes& input, const RequestLimits& limits, PartialRequest& partial,
                const LongArguments* long_arguments = nullptr) {
-    if (partial.checked_bytes == 0 && !limits.is_stranger && parse_usual(input)) return Status::kComplete;
+    if (partial.checked_bytes == 0 && !limits.is_unauthenticated && parse_usual(input)) return Status::kComplete;
     return parse_any(input, {limits, long_arguments, input.data()}, partial);
   }
 
@@ -57,7 +57,7 @@ class RequestParser {
   static bool is_line_end(const char* at) { return load<uint16_t>(at) == load<uint16_t>("\r\n"); }
 
   // The usual header: a kind, a length below 10,000 and a line end. Moves past it, or gives -1.
-  // Such a length is within every limit but a stranger's.
+  // Such a length is within every limit but those before AUTH.
   [[gnu::always_inline]] static int64_t take_short_length(const char*& at, const char* end, char kind) {
     if (end - at < 6 || at[0] != kind) return -1;
     const auto digit = [&](int index) -> uint32_t { return static_cast<unsigned char>(at[index] - '0'); };

@@ -9,8 +9,8 @@
 // Between replies and Lua values, by Redis's rules.
 namespace septet::lua {
 
-// Redis's name for the mark on an error that INFO has counted.
-constexpr const char* kCountedMark = "ignore_error_stats_update";
+// Redis's name for the field of an error that INFO has counted.
+constexpr const char* kCountedField = "ignore_error_stats_update";
 
 // Pushes the value of one whole, well-formed reply.
 void push_reply(lua_State* lua, Bytes reply);

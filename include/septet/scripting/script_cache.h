@@ -42,7 +42,7 @@ class ScriptCache {
   };
 
   Entry* find(Bytes sha);
-  const Script& mark_used(const Entry& entry);
+  const Script& touch(const Entry& entry);
 
   ScriptRunner& runner_;
   size_t& heap_bytes_;

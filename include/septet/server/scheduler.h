@@ -16,11 +16,11 @@ class Scheduler {
 
   // Call after anything that may have brought work nearer.
   void update() {
-    if (const Millis due = engine_.next_work(); due < armed_for_) arm(due);
+    if (const Millis time = engine_.next_work(); time < armed_for_) arm(time);
   }
 
  private:
-  void arm(Millis due);
+  void arm(Millis time);
   void run_slice();
   void tick();
 

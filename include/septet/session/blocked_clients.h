@@ -42,7 +42,7 @@ class BlockedClients final : public KeyspaceObserver {
 
   Millis next_deadline() const { return deadlines_.empty() ? kNever : deadlines_.begin()->first; }
   // Tells of each client just before it times out.
-  void time_out_due(Millis now, FunctionRef<void(const Client&)> tell);
+  void time_out_until(Millis now, FunctionRef<void(const Client&)> tell);
 
   size_t client_count() const { return waits_.size(); }
   size_t timed_client_count() const { return deadlines_.size(); }
@@ -67,7 +67,7 @@ class BlockedClients final : public KeyspaceObserver {
   void key_changed(Database& db, const Key& key, Event event) override;
   void replacing(Database& db, const Database* incoming) override;
   bool answer(Client& client, bool must_answer);
-  void mark_ready(const Waiters::Name& name);
+  void add_ready_key(const Waiters::Name& name);
   void serve(const Waiters::Name& name, Retry retry);
 
   Keyspace& keyspace_;

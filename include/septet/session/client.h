@@ -74,14 +74,14 @@ struct Transaction {
 // What a client is apart from its socket. State that few clients have lives in its own registry.
 struct Client {
   enum Flag : uint32_t {
-    kStranger = 1 << 0,  // must authenticate first: it lacks kAuthenticated, and the default user is not open
+    kUnauthenticated = 1 << 0,  // must authenticate first: it lacks kLoggedIn, and the default user is not open
     kInTransaction = 1 << 1,
     kBlocked = 1 << 2,
     kCloseAfterReply = 1 << 3,
     kCloseNow = 1 << 4,
     kLimited = 1 << 30,        // its user lacks some right
     kPostponed = 1 << 5,       // see PostponedClients
-    kWaitsOpenEnded = 1 << 6,  // likewise
+    kWaitsOpenEnded = 1 << 6,  // it is postponed, and may be for long
     kUnderPause = 1 << 7,      // every client has it during CLIENT PAUSE
     kSubscribed = 1 << 8,
     kMonitor = 1 << 9,
@@ -95,7 +95,7 @@ struct Client {
     kHasWaitingPushes = 1 << 17,
     kReplica = 1 << 18,           // of this server
     kPrimary = 1 << 19,           // the link to this server's primary
-    kAuthenticated = 1 << 20,     // it has logged in, or the default user was open when it connected or sent RESET
+    kLoggedIn = 1 << 20,          // it has logged in, or the default user was open when it connected or sent RESET
     kWantsDebugger = 1 << 21,     // it has sent SCRIPT DEBUG YES or SYNC, so its scripts must not run
     kAwaitsAof = 1 << 22,         // its last write is yet to reach the AOF, so its replies and requests wait
     kUnderPersistence = 1 << 24,  // every client has it during a load or a snapshot, or while the disk fails
@@ -109,7 +109,7 @@ struct Client {
   static constexpr uint32_t kObserved = kTracked | kMonitored;
   // With any of these, a command takes more checks before it runs.
   static constexpr uint32_t kRestricted = kHasModes | kUnderPause | kUnderPersistence | kUnderBusyScript | kSubscribed |
-                                          kMonitor | kStranger | kInTransaction | kLimited;
+                                          kMonitor | kUnauthenticated | kInTransaction | kLimited;
   static constexpr uint32_t kClosing = kCloseAfterReply | kCloseNow;
   // With either of these, its input is for the replication layer.
   static constexpr uint32_t kReplicates = kReplica | kPrimary;
@@ -155,7 +155,7 @@ struct Client {
   Link& link;
   const Peer peer;
   uint64_t id = 0;
-  const User* user = nullptr;  // never null while connected; a stranger has the default user
+  const User* user = nullptr;  // never null while connected; the default user until it logs in
   Millis connected_at = 0;
   std::string name;
   std::string library_name;
@@ -165,7 +165,7 @@ struct Client {
   Reply::Start silenced_from{};
   uint64_t place_in_line = 0;       // while it is postponed
   uint64_t effect_offset = 0;       // in the stream of effects, after its last write
-  uint64_t replication_offset = 0;  // likewise, in the stream that replicas get
+  uint64_t replication_offset = 0;  // in the stream that replicas get, after its last write
   size_t registered_bytes = 0;
   size_t counted_buffer_bytes = 0;  // its shares of the totals in Clients
   size_t counted_evictable_bytes = 0;

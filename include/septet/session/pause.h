@@ -19,7 +19,7 @@ class Pause {
   // Never shortens or narrows a pause that is in force.
   void extend(Scope scope, Millis until);
   void end();
-  void end_if_due(Millis now) {
+  void end_if_over(Millis now) {
     if (deadline_ < now) end();
   }
 

@@ -19,7 +19,7 @@ class Watches final : public KeyspaceObserver {
   void watch(Client& client, const Key& key);
   void forget(Client& client);
 
-  // Whether a key that the client watches has changed or fallen due.
+  // Whether a key that the client watches has changed or expired.
   bool is_broken(const Client& client) const;
 
   size_t key_count(const Client& client) const;
@@ -31,7 +31,7 @@ class Watches final : public KeyspaceObserver {
 
   struct Watcher {
     Watch* watch;
-    bool existed;  // when the watch began; a key that was already due did not
+    bool existed;  // when the watch began; a key that was already expired did not
   };
 
   struct Watch {

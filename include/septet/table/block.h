@@ -20,7 +20,7 @@ namespace septet::table {
 //
 // A tag is the low byte of an element's hash. A slot is the element's address, with its distance in
 // blocks from its home block in the low 3 bits, so that a delete need not read other elements.
-// A block is marked ever-full exactly while some element has passed it.
+// A block's ever-full bit is set exactly while some element has passed it.
 class alignas(64) Block {
  public:
   static constexpr int kSlots = 7;
@@ -31,9 +31,9 @@ class alignas(64) Block {
 
   Mask present() const { return state_ & kAllSlots; }
   bool is_full() const { return present() == kAllSlots; }
-  bool is_marked() const { return (state_ & kEverFull) != 0; }
-  void mark() { state_ |= kEverFull; }
-  void unmark() { state_ &= kAllSlots; }
+  bool is_ever_full() const { return (state_ & kEverFull) != 0; }
+  void set_ever_full() { state_ |= kEverFull; }
+  void clear_ever_full() { state_ &= kAllSlots; }
 
   Mask match(uint8_t tag) const {
 #if defined(__SSE2__)

@@ -116,7 +116,7 @@ class BlockTable {
         if (segment.distance(index, slot, position_of()) != passed) continue;
         if (from_start || position_of()(block.element(slot)) >= from) visit(Slot(&block, slot));
       }
-      if (!block.is_marked()) break;
+      if (!block.is_ever_full()) break;
     }
     return segment.start_of(home + 1, from) >> kCursorShift;
   }
@@ -169,7 +169,7 @@ class BlockTable {
     if (empty()) return 0;
     const table::Segment& segment = directory_.segment_at(hash * salt_);
     size_t count = 1;
-    for (uint32_t at = segment.home(hash * salt_); segment.blocks[at].is_marked(); at = segment.next(at)) ++count;
+    for (uint32_t at = segment.home(hash * salt_); segment.blocks[at].is_ever_full(); at = segment.next(at)) ++count;
     return count;
   }
 
@@ -210,7 +210,7 @@ class BlockTable {
         const Slot slot(&block, std::countr_zero(left));
         if (accept(slot.get())) return slot;
       }
-      if (!block.is_marked()) return {};
+      if (!block.is_ever_full()) return {};
     }
   }
 

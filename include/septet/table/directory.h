@@ -11,7 +11,7 @@ struct TableStats {
   size_t elements = 0;
   size_t segments = 0;
   size_t blocks = 0;
-  size_t marked_blocks = 0;
+  size_t ever_full_blocks = 0;
   size_t bytes = 0;
 };
 
@@ -36,18 +36,18 @@ class Directory {
 
   // Segments in no order, by id.
   uint32_t segment_count() const { return segment_count_; }
-  const Segment& segment(uint32_t id) const { return segment_at(census(id).start()); }
+  const Segment& segment(uint32_t id) const { return segment_at(count_of(id).start()); }
 
   // Makes the segments for this many elements in one step, if there are none yet.
   void reserve(size_t count);
 
   void insert(void* element, Position position, PositionOf position_of) {
-    if (const Segment& target = segment_at(position); census(target.id).size >= target.block_count * kFullLoad) {
+    if (const Segment& target = segment_at(position); count_of(target.id).size >= target.block_count * kFullLoad) {
       grow(position, position_of);
     }
     const Segment& target = segment_at(position);
-    marked_blocks_ += target.place(element, position);
-    ++census(target.id).size;
+    ever_full_blocks_ += target.place(element, position);
+    ++count_of(target.id).size;
     ++size_;
   }
 
@@ -56,10 +56,10 @@ class Directory {
     const auto gap = static_cast<uint32_t>(&block - target.blocks);
     const bool had_passed = block.distance(slot) != 0;
     block.remove(slot);
-    if (had_passed) marked_blocks_ -= target.clear_marks(target.home(position), gap, position_of);
-    if (block.is_marked()) marked_blocks_ -= target.close_gap(gap, position_of);
+    if (had_passed) ever_full_blocks_ -= target.clear_ever_full_bits(target.home(position), gap, position_of);
+    if (block.is_ever_full()) ever_full_blocks_ -= target.close_gap(gap, position_of);
     --size_;
-    if (--census(target.id).size * kSparseDivisor < target.block_count * Block::kSlots) shrink(position, position_of);
+    if (--count_of(target.id).size * kSparseDivisor < target.block_count * Block::kSlots) shrink(position, position_of);
   }
 
   // Every block is equally likely. May be empty, or null for a miss: the caller draws again.
@@ -80,7 +80,7 @@ class Directory {
   static constexpr uint32_t kFullLoad = 6;       // elements a block, on average: 86%
   static constexpr uint32_t kSparseDivisor = 4;  // below 25%
 
-  struct Census {
+  struct SegmentCount {
     Position start() const { return Position{prefix} << 32; }
 
     uint32_t size = 0;
@@ -89,8 +89,8 @@ class Directory {
 
   class Elements;
 
-  Census& census(uint32_t id) { return depth_ == 0 ? root_census_ : census_[id]; }
-  const Census& census(uint32_t id) const { return depth_ == 0 ? root_census_ : census_[id]; }
+  SegmentCount& count_of(uint32_t id) { return depth_ == 0 ? root_count_ : counts_[id]; }
+  const SegmentCount& count_of(uint32_t id) const { return depth_ == 0 ? root_count_ : counts_[id]; }
 
   void grow(Position position, PositionOf position_of);
   void shrink(Position position, PositionOf position_of);
@@ -104,13 +104,13 @@ class Directory {
   void publish(const Segment& segment);
   void set_depth(int depth);
 
-  Segment* entries_ = nullptr;  // 2^depth_ of them; a table of one segment uses root_ instead
-  Census* census_ = nullptr;    // dense, so that sampling is fair whatever the segments' depths
+  Segment* entries_ = nullptr;      // 2^depth_ of them; a table of one segment uses root_ instead
+  SegmentCount* counts_ = nullptr;  // dense, so that sampling is fair whatever the segments' depths
   Segment root_;
-  Census root_census_;
+  SegmentCount root_count_;
   size_t size_ = 0;
   size_t block_count_ = 0;
-  size_t marked_blocks_ = 0;
+  size_t ever_full_blocks_ = 0;
   uint32_t segment_count_ = 0;
   uint32_t deepest_count_ = 0;  // segments at depth_: the directory halves when there are none
   uint32_t widest_ = 0;         // no segment has more blocks

@@ -38,25 +38,26 @@ struct Segment {
     return (block + block_count - home(position_of(blocks[block].element(slot)))) % block_count;
   }
 
-  // The segment is not full. Returns how many blocks it marked.
+  // The segment is not full. Returns how many blocks it made ever-full.
   uint32_t place(void* element, Position position) const {
     uint32_t block = home(position);
     uint32_t passed = 0;
-    uint32_t marked = 0;
+    uint32_t newly_ever_full = 0;
     for (; blocks[block].is_full(); block = next(block), ++passed) {
-      marked += blocks[block].is_marked() ? 0 : 1;
-      blocks[block].mark();
+      newly_ever_full += blocks[block].is_ever_full() ? 0 : 1;
+      blocks[block].set_ever_full();
     }
     blocks[block].add(element, static_cast<uint8_t>(position), passed);
-    return marked;
+    return newly_ever_full;
   }
 
-  // Follows an element's leaving block `to`: clears the marks that it alone needed, from block `from` on.
+  // Follows an element's leaving block `to`: clears the ever-full bits that it alone needed, from block `from` on.
   // Returns how many it cleared.
-  uint32_t clear_marks(uint32_t from, uint32_t to, PositionOf position_of) const;
+  uint32_t clear_ever_full_bits(uint32_t from, uint32_t to, PositionOf position_of) const;
 
-  // Follows a removal from a marked block: pulls back elements that passed it, and clears the
-  // marks that no element needs any more. So churn never makes probes longer. Returns how many it cleared.
+  // Follows a removal from an ever-full block: pulls back elements that passed it, and clears the
+  // ever-full bits that no element needs any more, so that churn never makes probes longer. Returns how many it
+  // cleared.
   uint32_t close_gap(uint32_t gap, PositionOf position_of) const;
 
   // Prefetches a few blocks' elements ahead of the one that it visits.
@@ -71,13 +72,13 @@ struct Segment {
 
   struct Counts {
     size_t elements = 0;
-    size_t marked_blocks = 0;
+    size_t ever_full_blocks = 0;
   };
   // Aborts unless every tag, distance and ever-full bit is right. `start` is the segment's first position.
   [[gnu::cold]] Counts check_invariants(Position start, PositionOf position_of) const;
 
   Block* blocks = nullptr;
-  uint32_t id = 0;  // its row in the directory's census
+  uint32_t id = 0;  // its row in the directory's segment counts
   uint32_t block_count : 24 = 0;
   uint32_t depth : 8 = 0;
 };

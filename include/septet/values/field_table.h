@@ -15,12 +15,12 @@ class FieldTable final : public Structure {
 
   Millis earliest_deadline() const { return earliest_; }
   // In constant time, so it may say no when the answer is yes.
-  bool is_all_due(Millis now) const { return deadlines_.size() == size() && latest_ < now; }
+  bool is_all_expired(Millis now) const { return deadlines_.size() == size() && latest_ < now; }
 
-  bool set(const Key& name, Bytes value, FieldMarks marks);
-  void set_marks(const Key& name, FieldMarks marks);
+  bool set(const Key& name, Bytes value, FieldMetadata metadata);
+  void set_metadata(const Key& name, FieldMetadata metadata);
   bool erase(const Key& name);
-  size_t erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing);
+  size_t erase_expired(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing);
 
   size_t size() const override { return fields_.size(); }
   size_t bytes() const override { return sizeof(*this) + fields_.bytes() + deadlines_.bytes(); }

@@ -22,7 +22,7 @@ struct FrozenTally;
 //   | count: 2 B | earliest deadline: 8 B | FieldRecord ... |
 //                  in kPackedExpiring only
 //
-// A large one is a FieldTable. Functions that take `now` leave out the fields that are due by then;
+// A large one is a FieldTable. Functions that take `now` leave out the fields that are expired by then;
 // the others give all that is stored.
 class HashView {
  public:
@@ -35,14 +35,14 @@ class HashView {
   const ValkeyObject& object() const { return *object_; }
 
   size_t size() const;
-  // If any field is due this reads the fields, but may stop once it has counted `enough`.
+  // If any field is expired this reads the fields, but may stop once it has counted `enough`.
   size_t size(Millis now, size_t enough = SIZE_MAX) const;
 
   // Of any field, or kNoDeadline. In constant time.
   Millis earliest_deadline() const {
     return object_->encoding() == Encoding::kPacked ? kNoDeadline : stored_earliest();
   }
-  bool has_due_field(Millis now) const { return FieldMarks{earliest_deadline()}.is_due(now); }
+  bool has_expired_field(Millis now) const { return FieldMetadata{earliest_deadline()}.is_expired(now); }
 
   std::optional<Field> find(const Key& name) const;
   std::optional<Field> find(const Key& name, Millis now) const;
@@ -54,7 +54,7 @@ class HashView {
   // A field that is there throughout a scan is visited exactly once.
   uint64_t scan(uint64_t cursor, Visit visit) const;
 
-  // Nothing if no field is left. Uniform, unless nearly all fields are due.
+  // Nothing if no field is left. Uniform, unless nearly all fields are expired.
   std::optional<Field> random_field(Random& random, Millis now) const;
 
   // For the large form.
@@ -78,12 +78,12 @@ class Hash {
   HashView view() const { return HashView(editor_.object()); }
 
   // Replaces all that the field had, and returns whether it is new. Neither text is part of this hash.
-  bool set(const Key& name, Bytes value, FieldMarks marks = {});
+  bool set(const Key& name, Bytes value, FieldMetadata metadata = {});
   // The field exists.
-  void set_marks(const Key& name, FieldMarks marks);
+  void set_metadata(const Key& name, FieldMetadata metadata);
   bool erase(const Key& name);
-  // Erases up to `most` due fields, naming each to `erasing`, which must not read the hash. Returns how many.
-  size_t erase_due(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing);
+  // Erases up to `most` expired fields, naming each to `erasing`, which must not read the hash. Returns how many.
+  size_t erase_expired(Millis now, size_t most, FunctionRef<void(Bytes name)> erasing);
 
  private:
   FieldTable& table();

@@ -10,7 +10,7 @@
 //
 //   | "HYLL" | form: 1 B | unused: 3 B | cached count: 8 B | registers |
 //
-// The top bit of the count marks it as stale. Dense registers take 6 bits each, from the low bit of
+// The top bit of the count says that it is stale. Dense registers take 6 bits each, from the low bit of
 // the first byte on. Sparse ones are runs, which together cover every register:
 //
 //   00nnnnnn            n + 1 zeros

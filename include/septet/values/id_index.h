@@ -99,7 +99,7 @@ class IdIndex {
       }
     }
   }
-  // The same but backwards, from the last item if all are before `id`.
+  // Visits the items backwards from `id`, or from the last item if all are before `id`.
   template <typename Visit>
   void walk_back(StreamId id, const Visit& visit) const {
     if (empty()) return;

@@ -33,7 +33,7 @@ class ListView {
     for_each(0, size(), visit);
   }
 
-  // The same, but counting and moving inwards from either end.
+  // Visits a range of elements, counting and moving inwards from either end.
   template <typename Visit>
   void for_each_from(ListEnd side, size_t skipped, size_t count, const Visit& visit) const {
     NumberText digits;

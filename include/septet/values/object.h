@@ -59,7 +59,7 @@ class alignas(8) ValkeyObject {
   bool has_deadline_slot() const { return (flags_ & kDeadlineSlot) != 0; }
   bool has_deadline() const { return (flags_ & kHasDeadline) != 0; }
   Millis deadline() const { return has_deadline() ? load<Millis>(tail()) : kNoDeadline; }
-  bool is_due(Millis now) const { return has_deadline() && load<Millis>(tail()) < now; }
+  bool is_expired(Millis now) const { return has_deadline() && load<Millis>(tail()) < now; }
 
   bool is_structure() const { return encoding() == Encoding::kStructure; }
   bool is_embedded() const { return (flags_ & kEmbeddedValue) != 0; }
@@ -85,8 +85,8 @@ class alignas(8) ValkeyObject {
   void set_lru(uint32_t lru) { lru_ = lru & kLruMask; }
 
   // Whether a running snapshot has yet to save this object: see Keyspace::begin_snapshot.
-  bool snapshot_mark() const { return (flags_ & kSnapshotMark) != 0; }
-  void set_snapshot_mark(bool mark) { set_flag(kSnapshotMark, mark); }
+  bool snapshot_bit() const { return (flags_ & kSnapshotBit) != 0; }
+  void set_snapshot_bit(bool bit) { set_flag(kSnapshotBit, bit); }
 
   // Keeps the payload as it now is for as long as the reference lives: an editor copies a shared
   // object before it writes. Null if the count is at its limit. Not for a structure.
@@ -115,7 +115,7 @@ class alignas(8) ValkeyObject {
     kHasDeadline = 2,
     kEmbeddedKey = 4,
     kEmbeddedValue = 8,
-    kSnapshotMark = 16,
+    kSnapshotBit = 16,
   };
 
   struct External {

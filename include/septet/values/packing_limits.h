@@ -16,7 +16,7 @@ struct PackingLimits {
   int64_t sparse_hyperloglog_bytes = 3000;
   int64_t list_size = -2;        // elements in a chunk, or -1 to -5 for 4 KiB to 64 KiB
   int64_t stream_entries = 100;  // in a chunk; 0 for no limit
-  int64_t stream_bytes = 4096;   // likewise
+  int64_t stream_bytes = 4096;   // in a chunk; 0 for no limit
 };
 
 }  // namespace septet

@@ -27,11 +27,11 @@ void replicaof(Call& call) {
   call.reply.ok();
 }
 
-void take_rdb_filter(ReplicaWishes& wishes, Bytes kinds) {
-  wishes.wants_keys = wishes.wants_functions = false;
+void take_rdb_filter(ReplicaOptions& options, Bytes kinds) {
+  options.wants_keys = options.wants_functions = false;
   for (const std::string& kind : split_words(kinds).value_or(std::vector{std::string(kinds)})) {
     if (!is_word(kind, "functions")) refuse(errors::kUnknownRdbFilter, kind);
-    wishes.wants_functions = true;
+    options.wants_functions = true;
   }
 }
 
@@ -39,21 +39,21 @@ void take_rdb_filter(ReplicaWishes& wishes, Bytes kinds) {
 void replconf(Call& call) {
   if (call.args.left() % 2 != 0) refuse(errors::kSyntax);
   Replicas& replicas = call.server.replication.replicas();
-  ReplicaWishes wishes = replicas.wishes_of(call.client);
+  ReplicaOptions options = replicas.options_of(call.client);
   while (!call.args.done()) {
     if (call.args.take("listening-port")) {
-      wishes.address.port = call.args.next_integer_between(0, UINT16_MAX);
+      options.address.port = call.args.next_integer_between(0, UINT16_MAX);
     } else if (call.args.take("ip-address")) {
-      wishes.address.host = call.args.next();
-      if (!ServerAddress::is_host(wishes.address.host)) refuse(errors::kInvalidReplicaHost);
+      options.address.host = call.args.next();
+      if (!ServerAddress::is_host(options.address.host)) refuse(errors::kInvalidReplicaHost);
     } else if (call.args.take("capa")) {
       const Bytes capability = call.args.next();
-      wishes.takes_mark |= is_word(capability, "eof");
-      wishes.takes_new_id |= is_word(capability, "psync2");
+      options.takes_delimiter |= is_word(capability, "eof");
+      options.takes_new_id |= is_word(capability, "psync2");
     } else if (call.args.take("rdb-only")) {
-      wishes.wants_only_rdb = call.args.next_integer_between(0, 1) == 1;
+      options.wants_only_rdb = call.args.next_integer_between(0, 1) == 1;
     } else if (call.args.take("rdb-filter-only")) {
-      take_rdb_filter(wishes, call.args.next());
+      take_rdb_filter(options, call.args.next());
     } else if (call.args.take("ack") || call.args.take("getack")) {
       // These never get a reply, unless a transaction or a script counts on one.
       if (call.caller == Caller::kClient) return;
@@ -62,7 +62,7 @@ void replconf(Call& call) {
       refuse(errors::kUnknownReplicaOption, call.args.next());
     }
   }
-  replicas.wishes_of(call.client) = std::move(wishes);
+  replicas.options_of(call.client) = std::move(options);
   call.reply.ok();
 }
 
@@ -114,7 +114,7 @@ void role(Call& call) {
   call.reply.array(std::count_if(replicas.begin(), replicas.end(), std::mem_fn(&Replica::is_online)));
   for (const Replica& replica : replicas) {
     if (!replica.is_online()) continue;
-    const ServerAddress& address = replica.wishes().address;
+    const ServerAddress& address = replica.options().address;
     call.reply.bulks(
         std::array{address.host, std::to_string(address.port), std::to_string(replica.confirmed().value_or(0))});
   }
@@ -154,7 +154,7 @@ void fail_over(Call& call) {
   if (replicas.empty() || !replication.history().is_kept()) refuse(errors::kFailoverNeedsReplicas);
   if (plan.is_forced && (!plan.target || plan.deadline == kNever)) refuse(errors::kForcedFailoverOptions);
   if (plan.target) {
-    const auto is_target = [&](const Replica& replica) { return replica.wishes().address == *plan.target; };
+    const auto is_target = [&](const Replica& replica) { return replica.options().address == *plan.target; };
     const auto target = std::find_if(replicas.rbegin(), replicas.rend(), is_target);
     if (target == replicas.rend()) refuse(errors::kFailoverTargetUnknown);
     if (!target->is_online()) refuse(errors::kFailoverTargetOffline);

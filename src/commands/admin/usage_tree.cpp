@@ -6,7 +6,7 @@ namespace septet {
 namespace {
 
 constexpr Bytes kEllipsis = "...";
-constexpr Bytes kUsageMarks = "[]<>|";
+constexpr Bytes kUsagePunctuation = "[]<>|";
 
 using UsagePieces = std::vector<Bytes>;
 
@@ -89,7 +89,7 @@ class UsageParser {
     if (take("[")) return group("]");
     if (take("<")) return group(">");
     const Bytes word = peek();
-    if (word.empty() || word == kEllipsis || kUsageMarks.find(word[0]) != Bytes::npos) return std::nullopt;
+    if (word.empty() || word == kEllipsis || kUsagePunctuation.find(word[0]) != Bytes::npos) return std::nullopt;
     ++next_;
     const bool is_literal = std::none_of(word.begin(), word.end(), [](char c) { return c >= 'a' && c <= 'z'; });
     return is_literal ? UsageNode{.kind = Kind::kToken, .token = word} : UsageNode{.name = word};

@@ -31,8 +31,8 @@ void reset_client(Services& services, Client& client) {
   client.db = &services.keyspace.database(0);
   client.name.clear();
   set_client_user(client, services.users.default_user());
-  client.set(Client::kAuthenticated, client.user->is_open());
-  client.set(Client::kStranger, !client.user->is_open());
+  client.set(Client::kLoggedIn, client.user->is_open());
+  client.set(Client::kUnauthenticated, !client.user->is_open());
 }
 
 }  // namespace septet

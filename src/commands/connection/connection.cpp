@@ -81,7 +81,7 @@ void hello(Call& call) {
     }
   }
   if (!credentials.empty()) call.server.access.authenticate(call, credentials[0].text, credentials[1].text);
-  if (!call.client.has(Client::kAuthenticated)) refuse(errors::kHelloWithoutAuth);
+  if (!call.client.has(Client::kLoggedIn)) refuse(errors::kHelloWithoutAuth);
   if (name) call.client.name = *name;
   call.client.protocol = protocol;
   reply_with_greeting(call.client, call.server.replication.is_replica() ? "replica" : "master");

@@ -18,7 +18,11 @@ void confirm_subscription(Call& call, Topic topic, std::optional<Bytes> name) {
   const auto write = [&](Reply reply) {
     reply.push(3);
     reply.bulk(call.name());
-    name ? reply.bulk(*name) : reply.null();
+    if (name) {
+      reply.bulk(*name);
+    } else {
+      reply.null();
+    }
     reply.integer(static_cast<int64_t>(total));
   };
   // It stands in for the command's reply, but CLIENT REPLY does not silence it.

@@ -45,7 +45,11 @@ void geopos(Call& call) {
   call.reply.array(call.args.left());
   while (!call.args.done()) {
     const auto position = position_in(set, call.args.next_key());
-    position ? reply_position(call.reply, *position) : call.reply.null_array();
+    if (position) {
+      reply_position(call.reply, *position);
+    } else {
+      call.reply.null_array();
+    }
   }
 }
 

@@ -55,7 +55,11 @@ class GeoQuery {
 
   void answer(Bytes store_event) const {
     const std::vector<geo::Place> places = find();
-    destination_ ? store_places(places, store_event) : reply_places(places);
+    if (destination_) {
+      store_places(places, store_event);
+    } else {
+      reply_places(places);
+    }
   }
 
  private:

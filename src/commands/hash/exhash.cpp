@@ -18,11 +18,11 @@ void expect_groups_of(const Call& call, size_t size) {
 }
 
 // Its effect spells out the version and the deadline.
-void set_versioned_field(Call& call, FieldWriter& hash, const Key& name, Bytes value, FieldMarks marks) {
-  hash.set(name, value, marks);
+void set_versioned_field(Call& call, FieldWriter& hash, const Key& name, Bytes value, FieldMetadata metadata) {
+  hash.set(name, value, metadata);
   const Word& key = call.args.words()[1];
-  if (!marks.has_deadline()) return call.emit("EXHSET", key, name, value, "ABS", marks.version);
-  call.emit("EXHSET", key, name, value, "ABS", marks.version, "PXAT", marks.deadline);
+  if (!metadata.has_deadline()) return call.emit("EXHSET", key, name, value, "ABS", metadata.version);
+  call.emit("EXHSET", key, name, value, "ABS", metadata.version, "PXAT", metadata.deadline);
 }
 
 void exhset(Call& call) {
@@ -34,7 +34,7 @@ void exhset(Call& call) {
   const std::optional<Field> old = hash.find(name);
   if (options.must_exist == !old) return call.reply.integer(-1);
   if (options.is_stale(old)) return call.fail(errors::kStaleVersion);
-  set_versioned_field(call, hash, name, value, options.marks_after(old));
+  set_versioned_field(call, hash, name, value, options.metadata_after(old));
   hash.changed("exhset");
   call.reply.integer(old ? 0 : 1);
 }
@@ -64,7 +64,7 @@ void write_versioned_fields(Call& call, FieldWriter& hash, const std::vector<Ver
     if (old && old->version > INT64_MAX - static_cast<int64_t>(writes.size())) refuse(errors::kOverflow);
   }
   for (const VersionedWrite& write : writes) {
-    set_versioned_field(call, hash, write.name, write.value, write.options.marks_after(hash.find(write.name)));
+    set_versioned_field(call, hash, write.name, write.value, write.options.metadata_after(hash.find(write.name)));
   }
   hash.changed("exhset", writes.size());
   call.reply.ok();
@@ -172,7 +172,7 @@ void exhincrby(Call& call) {
     return call.fail(errors::kOverflow);
   }
   const std::string text = Counting::format(sum);
-  set_versioned_field(call, hash, name, text, options.marks_after(old));
+  set_versioned_field(call, hash, name, text, options.metadata_after(old));
   hash.changed(Counting::kEvent);
   Counting::reply(call.reply, sum, text);
 }
@@ -201,7 +201,7 @@ constexpr Command kExHashCommands[] = {
     {.name = "exhdel", .run = exhdel, .arity = -3, .flags = kWrite | kFast, .keys = {key_at(1, kDeletes)}, .member = 2,
      .usage = "key field [field ...]", .summary = "Deletes versioned fields."},
     {.name = "exhdelrepl", .run = exhdelrepl, .arity = 3, .flags = kWrite | kFast, .keys = {key_at(1, kDeletes)},
-     .member = 2, .usage = "key field", .summary = "Deletes a versioned field, whether or not it is due."},
+     .member = 2, .usage = "key field", .summary = "Deletes a versioned field, whether or not it has expired."},
     {.name = "exhdelwithver", .run = exhdelwithver, .arity = -4, .flags = kWrite | kFast, .keys = {key_at(1, kDeletes)},
      .member = 2, .usage = "key field version [field version ...]",
      .summary = "Deletes the fields that have the given versions."},

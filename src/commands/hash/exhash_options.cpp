@@ -22,11 +22,11 @@ bool ExHashOptions::is_stale(const std::optional<Field>& old) const {
   return rule == VersionRule::kGreater && version <= old->version;
 }
 
-FieldMarks ExHashOptions::marks_after(const std::optional<Field>& old) const {
-  FieldMarks marks{.deadline = keeps_deadline && old ? old->deadline : deadline, .version = version};
-  if (rule == VersionRule::kAbsolute || rule == VersionRule::kGreater) return marks;
-  if (__builtin_add_overflow(old ? old->version : 0, 1, &marks.version)) refuse(errors::kOverflow);
-  return marks;
+FieldMetadata ExHashOptions::metadata_after(const std::optional<Field>& old) const {
+  FieldMetadata metadata{.deadline = keeps_deadline && old ? old->deadline : deadline, .version = version};
+  if (rule == VersionRule::kAbsolute || rule == VersionRule::kGreater) return metadata;
+  if (__builtin_add_overflow(old ? old->version : 0, 1, &metadata.version)) refuse(errors::kOverflow);
+  return metadata;
 }
 
 ExHashOptions next_exhash_options(Call& call, unsigned allowed) {

@@ -77,7 +77,7 @@ class DeadlineChange {
       hash_.erase_as_expired(name);
       return kFieldDeleted;
     }
-    hash_.set_marks(name, {.deadline = deadline_});
+    hash_.set_metadata(name, {.deadline = deadline_});
     return kFieldChanged;
   }
 

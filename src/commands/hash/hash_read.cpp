@@ -57,11 +57,11 @@ template <Type kType>
 void count_fields(Call& call) {
   const Key key = call.args.next_key();
   if (call.args.left() > 1) refuse(errors::kWrongArity, call.name());
-  const bool leaves_out_due = call.args.take("noexp");
+  const bool leaves_out_expired = call.args.take("noexp");
   call.args.expect_done();
   const FieldReader hash(call.db, key, kType);
   if (!hash) return call.reply.integer(0);
-  call.reply.integer(static_cast<int64_t>(leaves_out_due ? hash.view().size(call.now()) : hash.view().size()));
+  call.reply.integer(static_cast<int64_t>(leaves_out_expired ? hash.view().size(call.now()) : hash.view().size()));
 }
 
 template <Type kType, unsigned kParts>
@@ -82,7 +82,7 @@ void reply_scanned_fields(Call& call, HashView hash, uint64_t cursor, const Scan
   cursor = scan_steps(cursor, options.count, [&](uint64_t from, size_t& seen) {
     return hash.scan(from, [&](const Field& field) {
       ++seen;
-      if (field.is_due(call.now()) || !options.matches(field.name)) return;
+      if (field.is_expired(call.now()) || !options.matches(field.name)) return;
       items.push_back(field.name);
       if (!options.names_only) items.push_back(field.value);
     });
@@ -123,7 +123,7 @@ void reply_random_fields(Call& call, HashView hash, const Picks& picks) {
   check_reply_size(call, picks, hash.object(), hash.size());
   const Millis now = call.now();
   const bool can_draw = hash.object().is_structure();
-  // Draws need not know how many fields are not due, only that there are plenty.
+  // Draws need not know how many fields are live, only that there are plenty.
   const size_t plenty = picks.is_distinct ? 4 * (std::min(picks.count, hash.size()) + 1) : 1;
   const size_t size = hash.size(now, can_draw ? plenty : SIZE_MAX);
   if (size == 0) return call.reply.array(0);
@@ -143,13 +143,13 @@ void reply_random_fields(Call& call, HashView hash, const Picks& picks) {
 }
 
 void hrandfield(Call& call) {
-  // Redis frees all due fields first. Any beyond this many are passed over instead.
+  // Redis frees all expired fields first. Any beyond this many are passed over instead.
   constexpr size_t kMostExpired = 1000;
   const Key key = call.args.next_key();
   const bool has_count = !call.args.done();
   const Picks picks = has_count ? next_picks(call.args, "withvalues") : Picks();
   FieldReader hash(call.db, key, Type::kHash);
-  hash.expire_due(kMostExpired);
+  hash.delete_expired(kMostExpired);
   if (!has_count) {
     return reply_field_or_null<kFieldName>(call.reply,
                                            hash ? hash.view().random_field(call.random(), call.now()) : std::nullopt);

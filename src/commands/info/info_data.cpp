@@ -93,7 +93,7 @@ void info_sections::table(InfoText& info, Services& services) {
     total.elements += one.elements;
     total.segments += one.segments;
     total.blocks += one.blocks;
-    total.marked_blocks += one.marked_blocks;
+    total.ever_full_blocks += one.ever_full_blocks;
     total.bytes += one.bytes;
     deadlines += db.keys_with_deadlines;
     deadline_bytes += db.deadline_index_bytes;
@@ -102,7 +102,7 @@ void info_sections::table(InfoText& info, Services& services) {
   info.field("table_segments", total.segments);
   info.field("table_blocks", total.blocks);
   info.percent("table_fill_perc", percent_of(total.elements, total.blocks * table::Block::kSlots));
-  info.field("table_marked_blocks", total.marked_blocks);
+  info.field("table_marked_blocks", total.ever_full_blocks);
   info.field("table_bytes", total.bytes);
   info.field("deadline_index_keys", deadlines);
   info.field("deadline_index_bytes", deadline_bytes);

@@ -21,7 +21,7 @@ void write_link_fields(InfoText& info, const Services& services, const PrimaryLi
              link != nullptr ? link->received_offset() : services.replication.history().offset());
   info.field("slave_repl_offset", services.replication.history().offset());
   if (const IncomingSnapshot* snapshot = link != nullptr ? link->snapshot() : nullptr) {
-    // As in Redis, a snapshot that ends with a mark has the length 0.
+    // As in Redis, a snapshot that ends with a delimiter has the length 0.
     const auto total = static_cast<int64_t>(snapshot->announced_length().value_or(0));
     const auto read = static_cast<int64_t>(snapshot->size());
     info.field("master_sync_total_bytes", total);
@@ -46,7 +46,7 @@ void write_replica_fields(InfoText& info, const ReplicationSettings& settings, c
   }
   size_t index = 0;
   for (const Replica& replica : replicas.all()) {
-    const ServerAddress& address = replica.wishes().address;
+    const ServerAddress& address = replica.options().address;
     info.field(fmt::format("slave{}", index++),
                fmt::format("ip={},port={},state={},offset={},lag={}", address.host, address.port, replica.state_name(),
                            replica.confirmed().value_or(0), replica.is_online() ? replica.silent_seconds() : 0));

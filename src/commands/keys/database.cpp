@@ -27,7 +27,7 @@ void flushdb(Call& call) {
 void flushall(Call& call) {
   skip_flush_mode(call.args);
   call.server.keyspace.flush_all();
-  // Otherwise a crash would bring the keys back, until some rule came due.
+  // Otherwise a crash would bring the keys back, until some rule was met.
   if (!call.server.config.settings().snapshots.rules.empty() && !call.server.persistence.loading.is_active()) {
     call.server.persistence.saver.schedule_flush();
   }

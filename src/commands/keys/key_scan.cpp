@@ -13,7 +13,7 @@ void list_keys(Call& call) {
   const Reply::Start start = call.reply.start();
   size_t count = 0;
   const auto offer = [&](const ValkeyObject* object) {
-    if (object == nullptr || object->is_due(call.now()) || !glob_match(pattern, object->key())) return;
+    if (object == nullptr || object->is_expired(call.now()) || !glob_match(pattern, object->key())) return;
     call.reply.bulk(object->key());
     ++count;
   };
@@ -38,7 +38,7 @@ void scan_keys(Call& call) {
   });
   std::erase_if(found, [&](const ValkeyObject* object) {
     if (!options.matches(object->key())) return true;
-    if (object->is_due(call.now())) return call.db.peek(object->key()) == nullptr;
+    if (object->is_expired(call.now())) return call.db.peek(object->key()) == nullptr;
     return options.type && !is_word(*options.type, value_type(object->type()).name);
   });
   reply_scan_head(call.reply, cursor, found.size());

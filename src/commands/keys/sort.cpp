@@ -264,7 +264,7 @@ void run_sort(Call& call, bool may_store) {
   });
   const bool is_replacing = call.db.peek(*options.destination) != nullptr;
   call.db.write(*options.destination).store(result.finish(), {kListEvent, "sortstore"}, size);
-  // The result, since it depends on fields that are due but not yet freed, and on how ties are broken.
+  // The result, since it depends on fields that are expired but not yet freed, and on how ties are broken.
   if (is_replacing) call.emit("DEL", *options.destination);
   if (size > 0) call.emit("RPUSH", *options.destination, values);
   call.reply.integer(static_cast<int64_t>(size));

@@ -33,7 +33,11 @@ void pop_from_list(Call& call, ListEnd side) {
   std::optional<size_t> count;
   if (!call.args.done()) count = call.args.next_count();
   if (auto list = call.db.write<List>(key)) return pop_into_reply(call, list, side, count);
-  count ? call.reply.null_array() : call.reply.null();
+  if (count) {
+    call.reply.null_array();
+  } else {
+    call.reply.null();
+  }
 }
 
 void lpop(Call& call) { pop_from_list(call, ListEnd::kLeft); }
@@ -48,7 +52,11 @@ bool pop_from_first_list(Call& call, Words keys, ListEnd side, std::optional<siz
     call.reply.array(2);
     call.reply.bulk(key.text);
     pop_into_reply(call, list, side, count);
-    count ? call.emit(list_pop_event(side), key, *count) : call.emit(list_pop_event(side), key);
+    if (count) {
+      call.emit(list_pop_event(side), key, *count);
+    } else {
+      call.emit(list_pop_event(side), key);
+    }
     return true;
   }
   return false;

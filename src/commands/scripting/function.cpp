@@ -120,7 +120,11 @@ void function_restore(Call& call) {
 void describe_function(Reply& reply, const LibraryFunction& function) {
   MapReply map(reply);
   map.text("name", function.name);
-  function.description ? map.text("description", *function.description) : map.field("description").null();
+  if (function.description) {
+    map.text("description", *function.description);
+  } else {
+    map.field("description").null();
+  }
   map.field("flags").set(std::popcount(function.flags));
   for (const Bytes name : kScriptFlagNames) {
     if ((function.flags & find_script_flag(name)) != 0) reply.simple(name);
@@ -175,7 +179,11 @@ void function_stats(Call& call) {
   const ScriptRunner::Run* run = call.server.scripting.runner.running();
   if (run != nullptr && !run->script.is_function) refuse(errors::kBusyWithScript);
   MapReply map(call.reply);
-  run != nullptr ? describe_run(map.field("running_script"), *run) : map.field("running_script").null();
+  if (run != nullptr) {
+    describe_run(map.field("running_script"), *run);
+  } else {
+    map.field("running_script").null();
+  }
   MapReply engines(map.field("engines"));
   MapReply counts(engines.field("LUA"));
   counts.number("libraries_count", functions_of(call).libraries().size());

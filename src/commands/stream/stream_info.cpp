@@ -15,9 +15,17 @@ void add_id_field(MapReply& map, Bytes name, StreamId id) { reply_stream_id(map.
 void add_group_position(MapReply& map, const Stream& stream, GroupPosition position) {
   add_id_field(map, "last-delivered-id", position.last_id);
   Reply& reply = map.field("entries-read");
-  position.entries_read != GroupPosition::kUnknown ? reply.integer(position.entries_read) : reply.null();
+  if (position.entries_read != GroupPosition::kUnknown) {
+    reply.integer(position.entries_read);
+  } else {
+    reply.null();
+  }
   const std::optional<int64_t> lag = stream.lag(position);
-  lag ? map.number("lag", *lag) : map.field("lag").null();
+  if (lag) {
+    map.number("lag", *lag);
+  } else {
+    map.field("lag").null();
+  }
 }
 
 // The two fields that Redis has for its radix tree count the chunks, and the nodes of their index.
@@ -82,7 +90,11 @@ void reply_stream_summary(Reply& reply, const Stream& stream) {
   MapReply map(reply);
   const auto add_end = [&](Bytes name, StreamId id) {
     const std::optional<StreamEntry> entry = stream.entries().find(id);
-    entry ? reply_stream_entry(map.field(name), *entry) : map.field(name).null();
+    if (entry) {
+      reply_stream_entry(map.field(name), *entry);
+    } else {
+      map.field(name).null();
+    }
   };
   add_stream_figures(map, stream);
   map.number("groups", stream.groups().size());

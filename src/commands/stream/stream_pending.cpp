@@ -95,7 +95,11 @@ void xpending(Call& call) {
   const Stream* stream = read_stream(call.db, key);
   const ConsumerGroup* group = stream != nullptr ? stream->find_group(name) : nullptr;
   if (group == nullptr) refuse(errors::kNoKeyOrGroup, key.name, name);
-  query ? reply_pending_entries(call, *group, *query) : reply_pending_summary(call.reply, *group);
+  if (query) {
+    reply_pending_entries(call, *group, *query);
+  } else {
+    reply_pending_summary(call.reply, *group);
+  }
 }
 
 ConsumerGroup& group_to_claim_in(StreamWriter& stream, const Key& key, Bytes name) {
@@ -146,7 +150,11 @@ void claim_entry(Call& call, ConsumerVisit& visit, const PendingEntry& pending, 
 void reply_claimed(Reply& reply, const std::vector<StreamEntry>& entries, const ClaimOptions& options) {
   reply.array(entries.size());
   for (const StreamEntry& entry : entries) {
-    options.gives_ids_only ? reply_stream_id(reply, entry.id) : reply_stream_entry(reply, entry);
+    if (options.gives_ids_only) {
+      reply_stream_id(reply, entry.id);
+    } else {
+      reply_stream_entry(reply, entry);
+    }
   }
 }
 

@@ -59,7 +59,11 @@ class StreamsReply {
   // False, with no reply, if there was no key.
   bool finish() {
     if (count_ == 0) return false;
-    reply_.is_resp3() ? reply_.end_map(start_, count_) : reply_.end_array(start_, count_);
+    if (reply_.is_resp3()) {
+      reply_.end_map(start_, count_);
+    } else {
+      reply_.end_array(start_, count_);
+    }
     return true;
   }
 

@@ -59,7 +59,11 @@ void reply_stream_range(Reply& reply, const Stream& stream, StreamRange range, s
     reply_stream_entry(reply, entry);
     return ++count < most;
   };
-  order == StreamOrder::kOldestFirst ? stream.entries().walk(range, visit) : stream.entries().walk_back(range, visit);
+  if (order == StreamOrder::kOldestFirst) {
+    stream.entries().walk(range, visit);
+  } else {
+    stream.entries().walk_back(range, visit);
+  }
   reply.end_array(start, count);
 }
 

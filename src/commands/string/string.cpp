@@ -75,7 +75,11 @@ std::optional<Millis> deadline_for_set(const Call& call, const SetOptions& optio
 
 void emit_set(Call& call, Bytes key, Bytes value, std::optional<Millis> deadline) {
   if (!deadline) return call.emit("SET", key, value, "KEEPTTL");
-  *deadline == kNoDeadline ? call.emit("SET", key, value) : call.emit("SET", key, value, "PXAT", *deadline);
+  if (*deadline == kNoDeadline) {
+    call.emit("SET", key, value);
+  } else {
+    call.emit("SET", key, value, "PXAT", *deadline);
+  }
 }
 
 // Replies with the key's string, or null.
@@ -177,7 +181,11 @@ void getex(Call& call) {
     call.emit("DEL", name);
     return key.remove();
   }
-  options.form ? call.emit("PEXPIREAT", name, deadline) : call.emit("PERSIST", name);
+  if (options.form) {
+    call.emit("PEXPIREAT", name, deadline);
+  } else {
+    call.emit("PERSIST", name);
+  }
   key.set_deadline(deadline);
   key.changed({kGenericEvent, options.form ? "expire" : "persist"});
 }

@@ -151,12 +151,12 @@ void Aof::work() {
 void Aof::tick() {
   writer_.poll();
   notice_gap();
-  if (rewrite_ != nullptr || (!is_scheduled_ && !is_rewrite_due())) return;
+  if (rewrite_ != nullptr || (!is_scheduled_ && !needs_rewrite())) return;
   if (snapshots_.is_running()) return snapshots_.await();
   begin_rewrite();
 }
 
-bool Aof::is_rewrite_due() const {
+bool Aof::needs_rewrite() const {
   // The wait after a failure doubles: up to 8 seconds while the files lack data, or else to about an hour.
   const uint64_t doublings = std::min<uint64_t>(stats_.failures_in_a_row, state_ == State::kStarting ? 4 : 13);
   if (doublings != 0 && std::abs(clock_.now() - failed_at_) < Millis{500} << doublings) return false;

@@ -17,7 +17,7 @@ AofLoader::AofLoader(Keyspace& keyspace, FileSystem& files, std::vector<std::str
       paths_(std::move(paths)),
       replayer_(std::move(replayer)),
       options_(std::move(options)) {
-  options_.rdb.keeps_due_keys = true;
+  options_.rdb.keeps_expired_keys = true;
   for (const std::string& path : paths_) total_bytes_ += open(path, FileSystem::Mode::kRead)->size();
 }
 

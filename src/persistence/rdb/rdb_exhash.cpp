@@ -70,12 +70,12 @@ class ExHashLoader final : public RdbTypeLoader {
   void read_part() override {
     expect_module_item(rdb::kModuleString);
     in_.string(name_);
-    FieldMarks marks;
-    marks.version = static_cast<int64_t>(std::min<uint64_t>(read_module_number(), INT64_MAX));
-    marks.deadline = saved_field_deadline(read_module_number());
+    FieldMetadata metadata;
+    metadata.version = static_cast<int64_t>(std::min<uint64_t>(read_module_number(), INT64_MAX));
+    metadata.deadline = saved_field_deadline(read_module_number());
     expect_module_item(rdb::kModuleString);
     ++elements_;
-    add_saved_field(Hash(*builder_, limits_), name_.view(), in_.string(), marks);
+    add_saved_field(Hash(*builder_, limits_), name_.view(), in_.string(), metadata);
   }
 
   void finish() override { expect_module_item(rdb::kModuleEnd); }

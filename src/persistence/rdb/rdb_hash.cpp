@@ -97,13 +97,13 @@ class HashLoader final : public RdbTypeLoader {
       if (deadline < kNoDeadline) throw rdb::FormatError("a field's deadline is out of range");
       return add_field(name_.view().substr(0, name_size), name_.view().substr(name_size), {deadline});
     }
-    FieldMarks marks{saved_field_deadline(in_.length())};
-    if (type_ == rdb::kExpiringHash && marks.has_deadline() &&
-        __builtin_add_overflow(earliest_field_deadline_, marks.deadline - 1, &marks.deadline)) {
+    FieldMetadata metadata{saved_field_deadline(in_.length())};
+    if (type_ == rdb::kExpiringHash && metadata.has_deadline() &&
+        __builtin_add_overflow(earliest_field_deadline_, metadata.deadline - 1, &metadata.deadline)) {
       throw rdb::FormatError("a field's deadline is out of range");
     }
     in_.string(name_);
-    add_field(name_.view(), in_.string(), marks);
+    add_field(name_.view(), in_.string(), metadata);
   }
 
   void read_packed() {
@@ -118,9 +118,9 @@ class HashLoader final : public RdbTypeLoader {
     }
   }
 
-  void add_field(Bytes name, Bytes value, FieldMarks marks) {
+  void add_field(Bytes name, Bytes value, FieldMetadata metadata) {
     ++elements_;
-    add_saved_field(Hash(*builder_, limits_), name, value, marks);
+    add_saved_field(Hash(*builder_, limits_), name, value, metadata);
   }
 
   uint64_t earliest_field_deadline_ = 0;

@@ -71,7 +71,7 @@ void RdbLoader::read_aux_field() {
   if (name == StreamPosition::kIdField) stream_id_ = value;
   if (name == StreamPosition::kOffsetField) stream_offset_ = parse_unsigned(value);
   if (name == StreamPosition::kDatabaseField) stream_database_ = parse_unsigned(value);
-  options_.keeps_due_keys |= options_.resumes_stream && position();
+  options_.keeps_expired_keys |= options_.resumes_stream && position();
 }
 
 void RdbLoader::read_item() {
@@ -81,16 +81,16 @@ void RdbLoader::read_item() {
   item_offset_ = in_.offset();
   switch (const uint8_t code = in_.byte()) {
     case rdb::kDeadlineMillis:
-      marks_.deadline = std::max<Millis>(in_.fixed<Millis>(), 0);
+      metadata_.deadline = std::max<Millis>(in_.fixed<Millis>(), 0);
       return;
     case rdb::kDeadlineSeconds:
-      marks_.deadline = std::max<Millis>(in_.fixed<int32_t>(), 0) * 1000;
+      metadata_.deadline = std::max<Millis>(in_.fixed<int32_t>(), 0) * 1000;
       return;
     case rdb::kIdleSeconds:
-      marks_.idle_seconds = in_.length();
+      metadata_.idle_seconds = in_.length();
       return;
     case rdb::kFrequency:
-      marks_.frequency = in_.byte();
+      metadata_.frequency = in_.byte();
       return;
     case rdb::kSelectDatabase:
       return select_database(in_.length());
@@ -116,7 +116,7 @@ void RdbLoader::read_item() {
     default:
       in_.string(key_);
       is_in_value_ = true;
-      value_.begin(version_, code, key_.view(), marks_.deadline);
+      value_.begin(version_, code, key_.view(), metadata_.deadline);
   }
 }
 
@@ -139,7 +139,7 @@ void RdbLoader::select_database(uint64_t index) {
   db_ = &keyspace_.database(index);
 }
 
-// The counts are only hints. Keys with a deadline may be due, and all tables together get no more room
+// The counts are only hints. Keys with a deadline may be expired, and all tables together get no more room
 // than the size of the file, whatever it declares.
 void RdbLoader::reserve_keys() {
   constexpr uint64_t kMostTableBytesPerKey = 20;
@@ -152,14 +152,14 @@ void RdbLoader::reserve_keys() {
 
 void RdbLoader::finish_entry() {
   OwnedObject object = value_.finish();
-  const Marks marks = std::exchange(marks_, {});
+  const KeyMetadata metadata = std::exchange(metadata_, {});
   is_in_value_ = false;
   if (object == nullptr) {
     ++counts_.empty;
-  } else if (!options_.keeps_due_keys && object->is_due(db_->now())) {
+  } else if (!options_.keeps_expired_keys && object->is_expired(db_->now())) {
     ++counts_.expired;
   } else {
-    keyspace_.usage().restore(*object, marks.idle_seconds, marks.frequency);
+    keyspace_.usage().restore(*object, metadata.idle_seconds, metadata.frequency);
     arrivals_.push_back({std::move(object), hash_bytes(key_.view()), item_offset_});
     if (arrivals_.size() == kArrivalsPerBatch) insert_arrivals();
   }

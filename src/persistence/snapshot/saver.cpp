@@ -36,20 +36,20 @@ bool Saver::start() {
 }
 
 void Saver::schedule() {
-  if (std::exchange(is_unasked_, false)) cancel();
+  if (std::exchange(is_implicit_, false)) cancel();
   is_scheduled_ = true;
   if (file_ == nullptr) record_.tried_at = clock_.now();
 }
 
-void Saver::schedule_unasked() {
+void Saver::schedule_implicit() {
   const bool was_busy = is_busy();
   schedule();
-  is_unasked_ = !was_busy;
+  is_implicit_ = !was_busy;
 }
 
 void Saver::schedule_flush() {
   ++flushes_;
-  schedule_unasked();
+  schedule_implicit();
 }
 
 void Saver::start_scheduled() {
@@ -100,11 +100,11 @@ void Saver::follow_rules() {
   if (file_ != nullptr) return;
   if (record_.has_failed && std::abs(clock_.now() - record_.tried_at) < kPauseAfterFailure) return;
   const int64_t seconds = (clock_.now() - record_.succeeded_at) / 1000;
-  // While writes are refused no rule may ever come due, so a failed save is tried again regardless.
-  const auto is_due = [&](const SaveRule& rule) {
+  // While writes are refused no rule may ever be met, so a failed save is tried again regardless.
+  const auto is_met = [&](const SaveRule& rule) {
     return refuses_writes() || (seconds >= rule.seconds && unsaved_changes() >= static_cast<uint64_t>(rule.changes));
   };
-  if (std::none_of(settings_.snapshots.rules.begin(), settings_.snapshots.rules.end(), is_due)) return;
+  if (std::none_of(settings_.snapshots.rules.begin(), settings_.snapshots.rules.end(), is_met)) return;
   if (snapshots_.is_running()) return snapshots_.await();
   start();
 }

@@ -212,7 +212,7 @@ void SnapshotPass::walk(Budget& budget) {
     ValkeyObject& object = *batch_[index];
     if (!keyspace_.is_unsaved(object)) continue;
     save(db, object);
-    keyspace_.mark_saved(object);
+    keyspace_.set_saved(object);
     if (object.is_embedded()) continue;
     budget.spend(static_cast<int64_t>(std::min(object.total_bytes(), kChunkBytes) / kSavedBytesPerStep));
     if (budget.is_spent()) return;

@@ -122,7 +122,7 @@ TEST_F(ClientTest, SecondPauseNeitherShortensNorNarrows) {
   EXPECT_EQ(other_.read(), "+PONG");
 }
 
-TEST_F(ClientTest, KeyThatFallsDueInAPauseIsHiddenButStays) {
+TEST_F(ClientTest, KeyThatExpiresInAPauseIsHiddenButStays) {
   run("SET a 1 PX 10");
   run("CLIENT PAUSE 100 WRITE");
   advance(50ms);

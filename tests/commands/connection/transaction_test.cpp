@@ -115,7 +115,7 @@ TEST_F(TransactionTest, BrokenWatchGivesEachProtocolsNull) {
   EXPECT_EQ(run("EXISTS never"), ":0");
 }
 
-TEST_F(TransactionTest, KeyThatFallsDueBreaksAWatchBeforeItIsFreed) {
+TEST_F(TransactionTest, KeyThatExpiresBreaksAWatchBeforeItIsFreed) {
   run("DEBUG SET-ACTIVE-EXPIRE 0");
   run("SET key 1 PX 10");
   run("WATCH key");

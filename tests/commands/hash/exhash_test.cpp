@@ -101,7 +101,7 @@ TEST_F(ExHashTest, WritesOfSeveralFieldsAreAllOrNothing) {
   EXPECT_EQ(run("EXISTS k"), ":0");
 }
 
-TEST_F(ExHashTest, OnlyPlainLengthCountsDueFields) {
+TEST_F(ExHashTest, OnlyPlainLengthCountsExpiredFields) {
   run("EXHSET k lasting v");
   run("EXHSET k f v PX 10");
   clock_.advance(11ms);

@@ -135,7 +135,7 @@ TEST_P(FieldExpiryTest, EachFieldWriteExpiresThreeOthers) {
   EXPECT_EQ(expired(), any_key ? 6 : 3);
 }
 
-TEST_P(FieldExpiryTest, ADueFieldStaysGoneWhateverNamesIt) {
+TEST_P(FieldExpiryTest, AnExpiredFieldStaysGoneWhateverNamesIt) {
   run("DEBUG SET-ACTIVE-EXPIRE 0");
   const std::map<std::string, std::string> replies = {
       {"HPERSIST h FIELDS 1 f0", "[:-2]"},
@@ -156,7 +156,7 @@ TEST_P(FieldExpiryTest, ADueFieldStaysGoneWhateverNamesIt) {
   EXPECT_EQ(expired(), replies.size());
 }
 
-TEST_P(FieldExpiryTest, AWriteOverADueLastFieldStartsANewKey) {
+TEST_P(FieldExpiryTest, AWriteOverAnExpiredLastFieldStartsANewKey) {
   run("DEBUG SET-ACTIVE-EXPIRE 0");
   run("HSETEX h PX 10 FIELDS 1 n 5");
   run("EXPIRE h 100");
@@ -179,7 +179,7 @@ TEST_P(FieldExpiryTest, ExpiriesInOneCommandShareAnEvent) {
   EXPECT_EQ(log.take(), "0/h/f2; hexpired h; hdel h; del h; ");
 }
 
-TEST_P(FieldExpiryTest, SuspendedDeletionOnlyHidesDueFields) {
+TEST_P(FieldExpiryTest, SuspendedDeletionOnlyHidesExpiredFields) {
   fill("h", 500, 10);
   run("HSET h a 1 b 2");
   keyspace().suspend_deletion(true);

@@ -16,7 +16,7 @@ TEST_F(ExpiryTest, KeyLastsThroughItsDeadlineAndNoLonger) {
   EXPECT_EQ(run("DBSIZE"), ":0");
 }
 
-TEST_F(ExpiryTest, WriteToADueKeyStartsAfresh) {
+TEST_F(ExpiryTest, WriteToAnExpiredKeyStartsAfresh) {
   run("SET a 5 PX 1");
   clock_.advance(2ms);
   EXPECT_EQ(run("INCR a"), ":1");
@@ -35,7 +35,7 @@ TEST_F(ExpiryTest, UnreadKeysExpireUnderTheirNewNameAndDatabase) {
   EXPECT_EQ(run("KEYS *"), "[d]");
 }
 
-TEST_F(ExpiryTest, FewDueKeysAmongManyAreAllFreedInOneSlice) {
+TEST_F(ExpiryTest, FewExpiredKeysAmongManyAreAllFreedInOneSlice) {
   for (int i = 0; i < 50'000; ++i)
     client_.send("SET " + std::to_string(i) + (i % 50 == 0 ? " v PX 1000\r\n" : " v EX 3600\r\n"));
   client_.read_raw();

@@ -54,7 +54,7 @@ TEST_F(KeyCommandTest, SwapdbChangesWhatEveryClientSees) {
   EXPECT_EQ(run("SWAPDB 0 x"), error(errors::kInvalidSecondDatabase));
 }
 
-TEST_F(KeyCommandTest, KeysMatchesPatternsAndSkipsDueKeys) {
+TEST_F(KeyCommandTest, KeysMatchesPatternsAndSkipsExpiredKeys) {
   run("MSET ab 1 ac 1 b 1");
   run("SET ad 1 PX 1");
   clock_.advance(2ms);

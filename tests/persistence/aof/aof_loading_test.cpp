@@ -52,7 +52,7 @@ TEST_F(AofLoadingTest, FloatIncrementKeepsDeadlineAndVersion) {
   EXPECT_EQ(after_crash("EXHGETWITHVER x f"), "[1.5, :41]");
 }
 
-TEST_F(AofLoadingTest, FieldThatWasDueStaysGoneAfterHpersist) {
+TEST_F(AofLoadingTest, FieldThatWasExpiredStaysGoneAfterHpersist) {
   write("HSET h f 1 g 2");
   write("HPEXPIRE h 10 FIELDS 1 f");
   clock_.advance(11ms);
@@ -60,7 +60,7 @@ TEST_F(AofLoadingTest, FieldThatWasDueStaysGoneAfterHpersist) {
   EXPECT_EQ(after_crash("HGETALL h"), "[g, 2]");
 }
 
-TEST_F(AofLoadingTest, OverwritingTheLastDueFieldGivesTheSameKeyDeadline) {
+TEST_F(AofLoadingTest, OverwritingTheLastExpiredFieldGivesTheSameKeyDeadline) {
   run("DEBUG SET-ACTIVE-EXPIRE 0");
   for (const Bytes line : {"HSETEX h PX 10 FIELDS 1 f 1", "EXPIRE h 100"}) write(line);
   clock_.advance(11ms);
@@ -182,7 +182,7 @@ TEST_F(AofLoadingTest, FixtureOfTheFirstVersionLoads) {
   EXPECT_EQ(server.run("GET other"), "1");
 }
 
-TEST_F(AofLoadingTest, SortNeedsNoRightsAndSeesFieldsThatHaveFallenDueSince) {
+TEST_F(AofLoadingTest, SortNeedsNoRightsAndSeesFieldsThatHaveExpiredSince) {
   const TempFolder folder;
   folder.write("appendonly.aof", commands({"RPUSH ids 1", "HSET h1 f v", "HPEXPIREAT h1 5 FIELDS 1 f",
                                            "SORT ids BY w* GET h*->f STORE out"}));

@@ -255,7 +255,7 @@ TEST_F(AofWritingTest, FailureAtAnyStepOfARewriteLosesNothing) {
   EXPECT_EQ(aof_files(folder_).size(), 3U);
 }
 
-TEST_F(AofWritingTest, KeyThatIsDueAtAReloadEndsInTheAofToo) {
+TEST_F(AofWritingTest, KeyThatIsExpiredAtAReloadEndsInTheAofToo) {
   write("SET k old PX 10");
   clock_.advance(11ms);
   write("DEBUG RELOAD");

@@ -186,7 +186,7 @@ TEST_F(SavingTest, LoadingServerRefusesDataCommandsAndNeverSaves) {
   EXPECT_EQ(first_difference(expected, data()), "");
 }
 
-TEST_F(SavingTest, ReloadDropsDueKeysAndTheRestExpireUnprompted) {
+TEST_F(SavingTest, ReloadDropsExpiredKeysAndTheRestExpireUnprompted) {
   for (const Bytes line : {"SET due 1 PX 10", "SET later 1 PX 100", "HSET hash f v", "HPEXPIRE hash 100 FIELDS 1 f",
                            "EXHSET exhash f v PX 100", "SAVE"}) {
     run(line);

@@ -125,7 +125,7 @@ TEST_F(SnapshotTest, LargeStringIsSavedWithTheDeadlineThatItHad) {
   for (const Bytes line : {"TTL a", "TTL b", "TTL c"}) EXPECT_EQ(restarted.run(line), ":100") << line;
 }
 
-TEST_F(SnapshotTest, FieldsThatFallDueWhileTheirHashIsSavedStayInTheFile) {
+TEST_F(SnapshotTest, FieldsThatExpireWhileTheirHashIsSavedStayInTheFile) {
   const Strings names = fill_large_hash("large");
   Strings expire = {"HPEXPIRE", "large", "10", "FIELDS", std::to_string(names.size())};
   expire.insert(expire.end(), names.begin(), names.end());

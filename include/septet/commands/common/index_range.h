@@ -20,7 +20,7 @@ inline IndexRange range_of_elements(size_t size, int64_t start, int64_t stop) {
   return {static_cast<size_t>(first), static_cast<size_t>(last - first + 1)};
 }
 
-// The same for a string's bytes or bits, where Redis takes a `stop` before the front to mean the first.
+// A range of a string's bytes or bits, where Redis takes a `stop` before the front to mean the first.
 inline IndexRange range_of_string(size_t size, int64_t start, int64_t stop) {
   return range_of_elements(size, start, std::max(stop, -static_cast<int64_t>(size)));
 }

@@ -16,7 +16,7 @@ struct ExHashOptions {
   // `old` is the field as it is, if it exists. A new field passes every check of its version.
   bool is_stale(const std::optional<Field>& old) const;
   // Refuses a version that has no successor.
-  FieldMarks marks_after(const std::optional<Field>& old) const;
+  FieldMetadata metadata_after(const std::optional<Field>& old) const;
 
   VersionRule rule = VersionRule::kNone;
   int64_t version = 0;

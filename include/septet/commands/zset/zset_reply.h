@@ -7,7 +7,11 @@ namespace septet {
 
 // Starts an array of `count` members, each of which reply_scored_member then writes.
 inline void reply_scored_head(Reply& reply, size_t count, bool with_scores) {
-  with_scores ? reply.pairs(count) : reply.array(count);
+  if (with_scores) {
+    reply.pairs(count);
+  } else {
+    reply.array(count);
+  }
 }
 
 inline void reply_scored_member(Reply& reply, Bytes member, double score, bool with_scores) {

@@ -9,7 +9,7 @@ class AofRewrite;
 class Snapshots;
 struct Settings;
 
-// The append-only file: follows `appendonly`, rewrites when asked or due, and heals after failures.
+// The append-only file: follows `appendonly`, rewrites when asked or when it has grown, and heals after failures.
 class Aof {
  public:
   struct Stats {
@@ -81,7 +81,7 @@ class Aof {
   bool rewrite_now();
   void end_rewrite();
   void count_failure(const std::string& cause);
-  bool is_rewrite_due() const;
+  bool needs_rewrite() const;
   void measure_base();
 
   Snapshots& snapshots_;

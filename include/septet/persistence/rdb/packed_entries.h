@@ -35,7 +35,7 @@ class PackedEntries {
   [[noreturn]] void fail() const;
 
   Format format_;
-  Bytes rest_;  // without the end mark
+  Bytes rest_;  // without the end byte
   size_t declared_count_ = kUncounted;
   size_t count_ = 0;
   size_t integer_width_ = 0;

@@ -12,8 +12,8 @@ inline Millis saved_field_deadline(uint64_t deadline) {
   return deadline == 0 ? kNoDeadline : static_cast<Millis>(deadline);
 }
 
-inline void add_saved_field(Hash hash, Bytes name, Bytes value, FieldMarks marks) {
-  if (!hash.set(name, value, marks)) throw rdb::FormatError("a hash has a field twice");
+inline void add_saved_field(Hash hash, Bytes name, Bytes value, FieldMetadata metadata) {
+  if (!hash.set(name, value, metadata)) throw rdb::FormatError("a hash has a field twice");
 }
 
 }  // namespace septet

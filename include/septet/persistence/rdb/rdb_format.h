@@ -73,7 +73,7 @@ enum Opcode : uint8_t {
 };
 
 // The first byte of a length, or of a string. Lengths are big-endian.
-enum LengthMark : uint8_t {
+enum LengthPrefix : uint8_t {
   kLength14 = 0x40,
   kLength32 = 0x80,
   kLength64 = 0x81,

@@ -12,7 +12,7 @@ namespace septet {
 class Database;
 
 struct RdbLoadOptions {
-  bool keeps_due_keys = false;  // where later commands may still save them, as after the base of an AOF
+  bool keeps_expired_keys = false;  // where later commands may still save them, as after the base of an AOF
   bool resumes_stream = false;  // keeps them if the file has a StreamPosition, since replicas must hear of their end
   bool replaces_keys = false;   // otherwise a key that exists is a fault
   bool checks_checksum = true;
@@ -50,7 +50,7 @@ class RdbLoader final : public LoadJob {
 
  private:
   // What the opcodes before an entry say of it.
-  struct Marks {
+  struct KeyMetadata {
     Millis deadline = kNoDeadline;
     std::optional<uint64_t> idle_seconds;
     std::optional<uint8_t> frequency;
@@ -81,7 +81,7 @@ class RdbLoader final : public LoadJob {
   int version_ = 0;
   Database* db_;
   uint64_t item_offset_ = 0;
-  Marks marks_;
+  KeyMetadata metadata_;
   Buffer key_;
   bool is_in_value_ = false;
   bool is_done_ = false;

@@ -31,7 +31,7 @@ class SnapshotPass final : SnapshotSink {
   void run_to_end();
   // Writes the end of the RDB, once every key has been written.
   void end();
-  // The target hears no more. The walker must still visit each key, to leave it marked as saved.
+  // The target hears no more. The walker must still visit each key, to leave its snapshot bit right.
   void cancel();
 
   // Null once cancelled.

@@ -69,7 +69,8 @@ class Snapshots {
 
   // Begins at once if no pass is running. The target lasts until its end(), or until cancel().
   void request(SnapshotTarget& target);
-  // The target hears no more. A pass that had begun still takes a while to mark the remaining keys as saved.
+  // The target hears no more. A pass that had begun still takes a while to flip the snapshot bits of the remaining
+  // keys.
   void cancel(SnapshotTarget& target);
   // Blocks until this target, which has been requested, has its end(). It goes ahead of the queue.
   void complete(SnapshotTarget& target);

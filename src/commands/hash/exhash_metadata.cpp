@@ -23,10 +23,10 @@ void exhexpire(Call& call) {
   const std::optional<Field> field = hash.find(name);
   if (!field) return call.reply.integer(0);
   if (options.is_stale(field)) return call.fail(errors::kStaleVersion);
-  const FieldMarks marks = options.marks_after(field);
-  hash.set_marks(name, marks);
+  const FieldMetadata metadata = options.metadata_after(field);
+  hash.set_metadata(name, metadata);
   hash.changed("exhexpire");
-  call.emit("EXHPEXPIREAT", key, name, marks.deadline, "ABS", marks.version);
+  call.emit("EXHPEXPIREAT", key, name, metadata.deadline, "ABS", metadata.version);
   call.reply.integer(1);
 }
 
@@ -35,7 +35,7 @@ void exhpersist(Call& call) {
   const Key name = call.args.next_key();
   const std::optional<Field> field = hash.find(name);
   if (!field || !field->has_deadline()) return call.reply.integer(0);
-  hash.set_marks(name, {.version = field->version});
+  hash.set_metadata(name, {.version = field->version});
   hash.changed("exhpersist");
   call.reply.integer(1);
 }
@@ -65,7 +65,7 @@ void exhsetver(Call& call) {
   FieldWriter hash(call.db, key, Type::kExHash);
   const std::optional<Field> field = hash.find(name);
   if (!field) return call.reply.integer(0);
-  hash.set_marks(name, {.deadline = field->deadline, .version = version});
+  hash.set_metadata(name, {.deadline = field->deadline, .version = version});
   hash.changed("exhsetver");
   call.reply.integer(1);
 }
@@ -94,22 +94,22 @@ void exhexpireinfo(Call& call) {
   call.reply.bulk(text);
 }
 
-constexpr uint64_t kMarksField = kWrite | kDenyOom | kFast;
+constexpr uint64_t kSetsMetadata = kWrite | kDenyOom | kFast;
 
 // clang-format off
-constexpr Command kExHashMarksCommands[] = {
-    {.name = "exhexpire", .run = exhexpire<kInSeconds>, .arity = -4, .flags = kMarksField,
+constexpr Command kExHashMetadataCommands[] = {
+    {.name = "exhexpire", .run = exhexpire<kInSeconds>, .arity = -4, .flags = kSetsMetadata,
      .keys = {key_at(1, kUpdates)}, .member = 2, .usage = "key field seconds [VER version | ABS version | GT version]",
      .summary = "Makes a versioned field expire after some seconds."},
-    {.name = "exhpexpire", .run = exhexpire<kInMillis>, .arity = -4, .flags = kMarksField,
+    {.name = "exhpexpire", .run = exhexpire<kInMillis>, .arity = -4, .flags = kSetsMetadata,
      .keys = {key_at(1, kUpdates)}, .member = 2,
      .usage = "key field milliseconds [VER version | ABS version | GT version]",
      .summary = "Makes a versioned field expire after some milliseconds."},
-    {.name = "exhexpireat", .run = exhexpire<kAtSeconds>, .arity = -4, .flags = kMarksField,
+    {.name = "exhexpireat", .run = exhexpire<kAtSeconds>, .arity = -4, .flags = kSetsMetadata,
      .keys = {key_at(1, kUpdates)}, .member = 2,
      .usage = "key field unix-time-seconds [VER version | ABS version | GT version]",
      .summary = "Makes a versioned field expire at a time in seconds."},
-    {.name = "exhpexpireat", .run = exhexpire<kAtMillis>, .arity = -4, .flags = kMarksField,
+    {.name = "exhpexpireat", .run = exhexpire<kAtMillis>, .arity = -4, .flags = kSetsMetadata,
      .keys = {key_at(1, kUpdates)}, .member = 2,
      .usage = "key field unix-time-milliseconds [VER version | ABS version | GT version]",
      .summary = "Makes a versioned field expire at a time in milliseconds."},
@@ -121,7 +121,7 @@ constexpr Command kExHashMarksCommands[] = {
      .member = 2, .usage = "key field", .summary = "Returns the milliseconds that a versioned field has left."},
     {.name = "exhver", .run = exhver, .arity = 3, .flags = kReadOnly | kFast, .keys = {key_at(1, kReads)}, .member = 2,
      .usage = "key field", .summary = "Returns a field's version."},
-    {.name = "exhsetver", .run = exhsetver, .arity = 4, .flags = kMarksField, .keys = {key_at(1, kUpdates)},
+    {.name = "exhsetver", .run = exhsetver, .arity = 4, .flags = kSetsMetadata, .keys = {key_at(1, kUpdates)},
      .member = 2, .usage = "key field version", .summary = "Sets a field's version."},
     {.name = "exhexpireinfo", .run = exhexpireinfo, .arity = 1, .flags = kReadOnly | kFast,
      .summary = "Returns figures on the expiry of fields."},
@@ -130,6 +130,6 @@ constexpr Command kExHashMarksCommands[] = {
 
 }  // namespace
 
-CommandFamily exhash_marks_commands() { return {"hash", kHashCategory, kExHashMarksCommands}; }
+CommandFamily exhash_metadata_commands() { return {"hash", kHashCategory, kExHashMetadataCommands}; }
 
 }  // namespace septet
