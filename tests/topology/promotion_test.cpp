@@ -81,6 +81,8 @@ TEST_F(PromotionTest, WritesThatWaitInTheSocketOfAPausedReplicaSurvive) {
   ASSERT_EQ(primary_.run("WAIT 1 0"), "1");
   replica_.order("CLIENT PAUSE 100000 WRITE");
   for (int count = 0; count < kWrites; ++count) primary_.run("INCR n");
+  // A reply may leave before the write is sent to the replica, but not by two turns of the loop.
+  for (int turn = 0; turn < 2; ++turn) primary_.run("PING");
   primary_.kill();
   replica_.order("REPLICAOF NO ONE");
   EXPECT_EQ(replica_.run("GET n"), std::to_string(kWrites));
