@@ -14,8 +14,8 @@ target_compile_definitions(test_support PUBLIC SEPTET_FIXTURES_PATH="${CMAKE_CUR
 target_compile_definitions(test_support PRIVATE SEPTET_SERVER_PATH="${PROJECT_BINARY_DIR}/septet-server")
 
 # One test program per top folder of the source. Those of the middle run commands, and so link the engine.
-set(low_folders base memory table values keyspace resp config session)
-set(middle_folders effects persistence stats acl scripting replication commands)
+set(low_folders base memory table values types keyspace resp config session)
+set(middle_folders effects persistence stats dispatch acl scripting replication commands)
 # The last three drive the real server.
 foreach(folder IN LISTS low_folders middle_folders ITEMS net server differential topology)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)

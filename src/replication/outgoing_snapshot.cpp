@@ -2,6 +2,7 @@
 
 #include "septet/base/log.h"
 #include "septet/base/random.h"
+#include "septet/persistence/snapshot/stream_position.h"
 
 namespace septet {
 namespace {

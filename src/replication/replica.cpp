@@ -1,5 +1,7 @@
 #include "septet/replication/replica.h"
 
+#include "septet/base/log.h"
+
 namespace septet {
 
 Replica::Replica(Parts parts, Client& client, ReplicaOptions options)

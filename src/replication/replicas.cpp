@@ -1,5 +1,7 @@
 #include "septet/replication/replicas.h"
 
+#include "septet/base/log.h"
+
 namespace septet {
 namespace {
 

@@ -3,7 +3,7 @@ include(GNUInstallDirs)
 
 install(TARGETS septet-server)
 # Laid out as in the checkout, so that the manual's links hold.
-install(FILES README.md TYPE DOC)
+install(FILES README.md CONTRIBUTING.md NOTICE TYPE DOC)
 install(DIRECTORY conf docs TYPE DOC)
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/sysusers.conf DESTINATION lib/sysusers.d RENAME septet.conf)
 

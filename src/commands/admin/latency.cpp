@@ -6,6 +6,7 @@
 #include "septet/config/config.h"
 #include "septet/dispatch/call.h"
 #include "septet/dispatch/command_table.h"
+#include "septet/dispatch/services.h"
 #include "septet/stats/latency_monitor.h"
 
 namespace septet {

@@ -2,6 +2,7 @@
 
 #include "septet/commands/admin/errors.h"
 #include "septet/dispatch/call.h"
+#include "septet/dispatch/services.h"
 #include "septet/durability/persistence.h"
 
 namespace septet {
