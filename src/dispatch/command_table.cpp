@@ -74,6 +74,7 @@ CommandEntry& CommandTable::add_entry(const Command& command, const CommandFamil
                       (command.subcommands.empty() || command.run != nullptr ? family.categories : 0);
   const bool is_about_scripts = (entry.categories & kScriptingCategory) != 0;
   if ((command.flags & (kWrite | kReadOnly | kMayReplicate)) != 0 || is_about_scripts) entry.flags |= kEffect;
+  entry.flags |= kAnyCommand;
   entry.parent = parent;
   if (parent != nullptr) {
     // If a whole container is for administrators, as DEBUG is, so is its HELP.

@@ -9,7 +9,6 @@ namespace septet {
 
 Verdict Persistence::check_data(const Request& request) const {
   const uint64_t flags = request.flags;
-  if (!request.client.has(Client::kUnderPersistence)) return {};
   // A script has passed this gate as a whole, so only its first write is checked.
   if (request.script != nullptr && (request.script->must_finish || (flags & kWrite) == 0)) return {};
 

@@ -149,14 +149,14 @@ void Replicas::work() {
   // While writes are pinned, the stream must come to rest.
   const bool may_ask = takes_own_effects_ && !replicas_.empty() && !parts_.pause.is_pinned();
   if (std::exchange(wants_confirmations_, false) && may_ask) relay(kGetAckEffect);
-  request_snapshot_if_time();
+  request_snapshot_if_ready();
 }
 
 void Replicas::tick() {
   const ReplicationSettings& settings = parts_.settings.replication;
   const Millis now = parts_.clock.now();
   for (Replica& replica : replicas_) replica.tick();
-  request_snapshot_if_time();
+  request_snapshot_if_ready();
   if (parts_.history.is_kept()) {
     trim_history();
     parts_.history.tick();
@@ -183,17 +183,17 @@ int64_t Replicas::count_good() const {
   });
 }
 
-void Replicas::request_snapshot_if_time() {
+void Replicas::request_snapshot_if_ready() {
   const ReplicationSettings& settings = parts_.settings.replication;
   int64_t waiting = 0;
-  bool is_time = false;
+  bool is_ready = false;
   for (const Replica& replica : replicas_) {
     if (!replica.is_waiting()) continue;
     ++waiting;
     const Millis waited = std::abs(parts_.clock.now() - replica.attached_at());
-    is_time |= waiting == settings.sync_quorum || waited >= settings.sync_delay_seconds * 1000;
+    is_ready |= waiting == settings.sync_quorum || waited >= settings.sync_delay_seconds * 1000;
   }
-  if (!is_time || requested_ != nullptr) return;
+  if (!is_ready || requested_ != nullptr) return;
   Snapshots& snapshots = parts_.snapshots;
   requested_ = std::make_shared<OutgoingSnapshot>(snapshots, parts_.space, parts_.clock, [this] { begin_full_sync(); });
   snapshots.request(*requested_);

@@ -169,7 +169,7 @@ void Replication::review_role() {
   }
   // A script has kMayReplicate, and may declare that it writes.
   const uint64_t write_flags = write_error_.empty() ? 0 : kWrite | kMayReplicate;
-  parts_.gates.watch_flags(is_stale_ ? ~uint64_t{0} : write_flags);
+  parts_.gates.watch_flags(is_stale_ ? uint64_t{kAnyCommand} : write_flags);
   parts_.keyspace.set_following(is_replica(), !settings.ignores_max_memory);
   local_deadlines_.set_watching(is_replica() && !settings.is_read_only);
 }

@@ -21,14 +21,16 @@ TEST_F(GatesTest, FirstGateThatDoesNotPassDecides) {
       return verdict;
     };
   };
+  const Gates::Trigger always{.command_flags = kAnyCommand};
   Gates gates;
-  gates.add({Caller::kClient, Caller::kPrimary}, gate('a', {}));
-  gates.add({Caller::kPrimary}, gate('b', Verdict::postponed()));
-  gates.add({Caller::kClient, Caller::kPrimary}, gate('c', Verdict::rejected("ERR no")));
-  gates.add({Caller::kClient}, gate('d', {}));
+  gates.add({Caller::kClient}, {Client::kLimited, kWrite}, gate('x', Verdict::postponed()));
+  gates.add({Caller::kClient, Caller::kPrimary}, always, gate('a', {}));
+  gates.add({Caller::kPrimary}, always, gate('b', Verdict::postponed()));
+  gates.add({Caller::kClient, Caller::kPrimary}, always, gate('c', Verdict::rejected("ERR no")));
+  gates.add({Caller::kClient}, always, gate('d', {}));
   const auto check = [&](Caller caller) {
     asked.clear();
-    return gates.check({{caller}, client_.client, *services().commands.find("ping"), {}, 0});
+    return gates.check({{caller}, client_.client, *services().commands.find("ping"), {}, kAnyCommand});
   };
 
   EXPECT_EQ(check(Caller::kClient).error, "ERR no");

@@ -143,8 +143,10 @@ void EffectLog::check() {
   FuzzedServer copy(fuzzing_settings(), {{"effects", effects_}}, server_.clock.now() + kDelay);
   try {
     Budget budget = Budget::unlimited();
-    AofLoader loader(copy.services().keyspace, copy.files, {"effects"}, make_aof_replayer(copy.services()),
-                     {.cuts_torn_tail = false});
+    Services& parts = copy.services();
+    auto replayer = make_aof_replayer(
+        {copy.config.settings(), parts.keyspace, parts.commands, parts.dispatcher, parts.users.default_user()});
+    AofLoader loader(parts.keyspace, copy.files, {"effects"}, std::move(replayer), {.cuts_torn_tail = false});
     loader.run(budget);
   } catch (const LoadError& error) {
     report(fmt::format("{} in {}", error.what(), quote(effects_)));

@@ -57,6 +57,10 @@ TEST_F(RolesTest, StaleReplicaCanRefuseReads) {
   EXPECT_EQ(replica_.run("EVAL 'return 1' 0"), error(errors::kPrimaryIsDown));
   EXPECT_EQ(replica_.run("EVAL \"#!lua flags=no-writes,allow-stale\\nreturn 1\" 0"), ":1");
   EXPECT_EQ(replica_.connect().run("SYNC"), error(errors::kPrimaryIsDown));
+  // This command has no flags of its own.
+  EXPECT_EQ(replica_.run("MEMORY PURGE"), error(errors::kPrimaryIsDown));
+  EXPECT_THAT(replica_.run("EVAL \"#!lua flags=no-writes,allow-stale\\nreturn redis.call('MEMORY', 'PURGE')\" 0"),
+              testing::HasSubstr("on a stale replica"));
   replica_.run("REPLICAOF NO ONE");
   EXPECT_EQ(replica_.run("GET a"), kNull);
 }

@@ -76,9 +76,9 @@ void HashValueTest::run_random_steps(uint64_t seed, uint64_t names, int steps) {
     } else {
       const size_t most = 1 + random.below(40);
       const size_t before = model.size();
-      const size_t erased = hash_.erase_expired(now, most, [&](Bytes due) {
-        EXPECT_TRUE(FieldMetadata{std::get<1>(model.at(std::string(due)))}.is_expired(now));
-        model.erase(std::string(due));
+      const size_t erased = hash_.erase_expired(now, most, [&](Bytes expired) {
+        EXPECT_TRUE(FieldMetadata{std::get<1>(model.at(std::string(expired)))}.is_expired(now));
+        model.erase(std::string(expired));
       });
       ASSERT_EQ(erased, before - model.size());
       ASSERT_TRUE(erased == most || (erased < most && !hash_.view().has_expired_field(now)));

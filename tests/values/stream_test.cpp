@@ -82,10 +82,10 @@ class StreamModelTest : public testing::TestWithParam<std::pair<int64_t, int64_t
     } else {
       trim.min_id = std::min({some_id(), some_id(), some_id(), some_id()});
     }
-    size_t due = model_.size() - std::min(model_.size(), trim.max_length);
-    due += std::distance(model_.begin(), model_.lower_bound(trim.min_id));
+    size_t excess = model_.size() - std::min(model_.size(), trim.max_length);
+    excess += std::distance(model_.begin(), model_.lower_bound(trim.min_id));
     const size_t erased = stream_->trim(trim);
-    ASSERT_TRUE(trim.is_approximate ? erased <= due : erased == due);
+    ASSERT_TRUE(trim.is_approximate ? erased <= excess : erased == excess);
     model_.erase(model_.begin(), std::next(model_.begin(), static_cast<ptrdiff_t>(erased)));
   }
 

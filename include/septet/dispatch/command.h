@@ -45,6 +45,7 @@ enum CommandFlag : uint64_t {
   kNoDatabase = 1 << 24,           // as an effect, it does not depend on the selected database
   kAsksAcknowledgement = 1 << 25,  // from a primary, it asks for the replica's offset
   kStopsServer = 1 << 26,          // while it waits, a change of role leaves its client alone
+  kAnyCommand = 1 << 27,           // the table sets it on all, so that a mask of flags can name every command
 };
 
 // Which arguments are channels that the user needs a right to.

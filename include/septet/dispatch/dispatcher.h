@@ -56,7 +56,7 @@ class Dispatcher {
   }
   // Runs a command that the gates have passed.
   Outcome execute(Client& client, const CommandEntry& command, Words words, Caller caller);
-  // Does what execute() does, with a reply that the client does not get: for a script, a primary or an AOF.
+  // Does what execute() does, with a reply that the client does not get: for a script or a primary.
   Outcome execute_aside(Client& client, const CommandEntry& command, Words words, Caller caller, Reply reply);
 
   // Runs again the requests of blocked clients whose keys have changed.

@@ -60,13 +60,19 @@ struct Verdict {
 // The one answer to "may this request run?", for every caller. The engine lists the gates, in the order in which
 // Redis reports their errors, and the first that does not pass a request decides.
 //
-// Most requests skip the list. So a gate is asked only about a client that has one of Client::kRestricted, or a command
-// that has a flag which are_open() looks for. A gate that has something to say must arrange for one of the two.
+// Most requests skip the list. It is read only for a client that has one of Client::kRestricted, or a command that has
+// a flag which are_open() looks for. A gate that has something to say must arrange for one of the two.
 class Gates {
  public:
   using Gate = std::function<Verdict(const Request&)>;
 
-  void add(std::initializer_list<Caller> callers, const Gate& gate);
+  // A gate is asked only if the client has one of these flags, or the request one of those.
+  struct Trigger {
+    uint32_t client_flags = 0;
+    uint64_t command_flags = 0;
+  };
+
+  void add(std::initializer_list<Caller> callers, Trigger trigger, const Gate& gate);
   // Has the gates asked about each command of a client or a script that has one of these flags.
   void watch_flags(uint64_t flags) { watched_flags_ = flags | kProtected; }
 
@@ -89,13 +95,18 @@ class Gates {
   Verdict check(const Request& request) const;
 
  private:
+  struct Row {
+    Trigger trigger;
+    Gate gate;
+  };
+
   static uint64_t flags_denied_to(const ScriptRights& script) {
     const uint64_t writes = script.is_read_only ? kWrite | kMayReplicate : 0;
     const uint64_t allocates = script.is_out_of_memory ? uint64_t{kDenyOom} : 0;
     return kNoScript | writes | allocates;
   }
 
-  std::array<std::vector<Gate>, static_cast<size_t>(Caller::kAof) + 1> by_caller_;
+  std::array<std::vector<Row>, static_cast<size_t>(Caller::kAof) + 1> by_caller_;
   uint64_t watched_flags_ = kProtected;
 };
 

@@ -59,7 +59,7 @@ class Persistence {
   void load_at_start(std::function<void()> on_loaded, std::function<void()> on_ready);
   // Loads the dump file at once, and calls `before_change` before it touches the data. Throws LoadError, with nothing
   // changed if there is no such file.
-  void reload(ReloadOptions options, FunctionRef<void()> before_change);
+  void reload(ReloadOptions how, FunctionRef<void()> before_change);
   // Loads the AOF in the same way. False, with nothing changed, if there is none or it is not up to date.
   bool reload_aof(FunctionRef<void()> before_change);
   // Begins to load the RDB of a primary in place of all data. If that fails no data is left, and it is void:

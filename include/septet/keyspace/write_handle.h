@@ -80,7 +80,7 @@ class Writer : public WriteHandle {
       : WriteHandle(db, key, object), value_(*this, packing_limits()) {
     if (object != nullptr) {
       if (object->type() != T::kType) refuse(errors::kWrongType);
-    } else if (create && T::kType != Type::kString) {
+    } else if (create && value_type(T::kType).when_empty == WhenEmpty::kDeleted) {
       assign(T::kType, Encoding::kPacked, Bytes());
       was_edited_ = false;
     }

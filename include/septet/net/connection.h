@@ -23,7 +23,8 @@ class Connections;
 //                         either event                | v
 //                                                  kCrossed
 //
-// Input starts as kBlocked, and output as kReady. Once output has ended, replies are dropped while the last requests
+// Input starts as kBlocked, and output as kReady. expect_input() makes input kReady without an event.
+// Once output has ended, replies are dropped while the last requests
 // run.
 class Connection final : Link, SocketEvents {
  public:

@@ -24,7 +24,7 @@ class History {
   bool is_kept() const { return backlog_.has_value(); }
   // The memory of the backlog when it was last trimmed, up to repl-backlog-size.
   size_t backlog_bytes() const { return backlog_bytes_; }
-  // These three are for while it is kept.
+  // backlog(), append() and trim() require is_kept().
   const Spool& backlog() const { return *backlog_; }
   // True if that took more memory.
   bool append(Bytes bytes) {

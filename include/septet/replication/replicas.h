@@ -61,7 +61,7 @@ class Replicas final : EffectSink {
   Replica& add(Client& client);
   Replica* find(const Client& client);
   void take_request(Replica& replica, Words words);
-  void request_snapshot_if_time();
+  void request_snapshot_if_ready();
   void begin_full_sync();
   void trim_history();
 

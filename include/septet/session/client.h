@@ -81,7 +81,7 @@ struct Client {
     kCloseNow = 1 << 4,
     kLimited = 1 << 30,        // its user lacks some right
     kPostponed = 1 << 5,       // see PostponedClients
-    kWaitsOpenEnded = 1 << 6,  // it is postponed, and may be for long
+    kWaitsOpenEnded = 1 << 6,  // with kPostponed: the wait may be long, so a hang-up ends it
     kUnderPause = 1 << 7,      // every client has it during CLIENT PAUSE
     kSubscribed = 1 << 8,
     kMonitor = 1 << 9,

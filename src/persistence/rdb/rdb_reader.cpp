@@ -79,14 +79,14 @@ uint64_t RdbReader::finish_long_length(uint8_t first) {
   throw rdb::FormatError(fmt::format("no length starts with byte {}", first));
 }
 
-Bytes RdbReader::decode_string(uint8_t type_byte) {
+Bytes RdbReader::decode_string(uint8_t encoding) {
   decoded_.clear();
   long_decoded_ = {};
-  if (type_byte == rdb::kCompressed) return decompress();
-  if (type_byte > rdb::kCompressed) throw rdb::FormatError(fmt::format("no string starts with byte {}", type_byte));
-  const int64_t value = type_byte == rdb::kInteger8    ? fixed<int8_t>()
-                        : type_byte == rdb::kInteger16 ? fixed<int16_t>()
-                                                       : fixed<int32_t>();
+  if (encoding == rdb::kCompressed) return decompress();
+  if (encoding > rdb::kCompressed) throw rdb::FormatError(fmt::format("no string starts with byte {}", encoding));
+  const int64_t value = encoding == rdb::kInteger8    ? fixed<int8_t>()
+                        : encoding == rdb::kInteger16 ? fixed<int16_t>()
+                                                      : fixed<int32_t>();
   decoded_.append(NumberText(value).view());
   return decoded_.view();
 }

@@ -18,9 +18,9 @@ char* RdbWriter::put_long_length(char* out, uint64_t value) {
 bool RdbWriter::try_integer(Bytes text) {
   const std::optional<int64_t> value = parse_integer(text);
   if (!value) return false;
-  const auto put_as = [&](auto narrow, uint8_t type_byte) {
+  const auto put_as = [&](auto narrow, uint8_t encoding) {
     if (narrow != *value) return false;
-    byte(type_byte);
+    byte(encoding);
     fixed(narrow);
     return true;
   };

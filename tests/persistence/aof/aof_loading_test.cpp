@@ -42,6 +42,15 @@ TEST_F(AofLoadingTest, NothingExpiresDuringALoad) {
   EXPECT_EQ(after_crash("HGET h f"), "8");
 }
 
+TEST_F(AofLoadingTest, ReadOnlyReplicaRunsTheScriptsOfItsOwnFile) {
+  const TempFolder copy;
+  copy_files_to(copy);
+  copy.write(kFirstIncrement, commands({"EVAL \"redis.call('SET', 'a', 1)\" 0"}));
+  Settings settings = settings_in(copy);
+  settings.replication.primary = {"nowhere", 1};
+  EXPECT_EQ(RestartedServer(settings, clock_.now()).run("GET a"), "1");
+}
+
 TEST_F(AofLoadingTest, FloatIncrementKeepsDeadlineAndVersion) {
   for (const Bytes line : {"HSETEX h PX 9000 FIELDS 1 f 1", "EXHSET x f 1 PX 9000 ABS 40"}) write(line);
   clock_.advance(1s);

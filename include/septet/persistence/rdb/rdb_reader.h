@@ -63,7 +63,7 @@ class RdbReader {
     return first < rdb::kLength32 ? (first - rdb::kLength14) << 8 | byte() : finish_long_length(first);
   }
   uint64_t finish_long_length(uint8_t first);
-  Bytes decode_string(uint8_t type_byte);
+  Bytes decode_string(uint8_t encoding);
   Bytes decompress();
   void refill(size_t count);
 
