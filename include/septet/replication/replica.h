@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "septet/config/replication_settings.h"
+#include "septet/config/settings.h"
 #include "septet/replication/history.h"
 #include "septet/replication/outgoing_snapshot.h"
 #include "septet/session/clients.h"
